@@ -1,0 +1,63 @@
+"""Runs tasks on a Dask cluster. Results come back to the caller, so workers need no shared disk."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import xarray as xr
+
+from . import checks, threads
+from .store import Task
+
+TIMEOUT_SECONDS = 5
+
+
+@contextmanager
+def connect(scheduler: Any) -> Iterator[Any]:
+    """A client for an address, closed afterwards; or the given client, left open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ImportError(
+            "a scheduler needs Dask: in the project, pip install '.[cluster]'"
+        ) from None
+    if isinstance(scheduler, Client):
+        yield scheduler
+        return
+    if not isinstance(scheduler, str):
+        raise checks.error("scheduler", scheduler, "an address like 'tcp://host:8786' or a Client")
+    try:
+        client = Client(scheduler, timeout=TIMEOUT_SECONDS, set_as_default=False)
+    except OSError:
+        raise ConnectionError(
+            f"no Dask scheduler answered at {scheduler} within {TIMEOUT_SECONDS} s. "
+            "Check the address, or leave it out to use this machine's cores."
+        ) from None
+    except ValueError:
+        raise checks.error("scheduler", scheduler, "an address like 'tcp://host:8786'") from None
+    with client:
+        yield client
+
+
+def _on_one_core(task: Task) -> xr.Dataset:
+    return threads.run(Task.compute, [task], workers=1)[0]
+
+
+def run(
+    scheduler: Any, tasks: list[Task], deliver: Callable[[Task, xr.Dataset], None], label: str
+) -> None:
+    """Compute `tasks`, and hand each result to `deliver` as it arrives."""
+    with connect(scheduler) as client, threads.tracked(label, len(tasks)) as advance:
+        from distributed import as_completed
+
+        if not client.nthreads():
+            print("The scheduler has no workers yet; waiting for one.", file=sys.stderr)
+        futures = dict(zip(client.map(_on_one_core, tasks, pure=False), tasks, strict=True))
+        try:
+            for future in as_completed(futures, loop=client.loop):
+                deliver(futures[future], future.result())
+                future.release()
+                advance(1)
+        finally:
+            client.cancel([future for future in futures if not future.done()])

@@ -1,0 +1,61 @@
+"""The search efficiency of a frozen policy."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from . import checks, engine, threads
+from .kernels import flight
+from .policy import Policy
+from .world import World
+
+
+@dataclass(frozen=True, repr=False)
+class Efficiency:
+    """Finds per step: the mean over walks and its standard error (NaN for a single walk)."""
+
+    mean: float
+    sem: float
+    steps: int
+    finds: np.ndarray = field(compare=False)  # (walks,)
+
+    def __repr__(self) -> str:
+        return f"Efficiency({self.mean:.6f} ± {self.sem:.6f}, {len(self.finds):,} walks)"
+
+
+def efficiency(
+    world: World,
+    policy: Policy,
+    walks: int = 10_000,
+    steps: int = 20_000,
+    seed: int = 0,
+    workers: int | None = None,
+    *,
+    layout_seed: int | None = None,
+) -> Efficiency:
+    """Score `policy` on `walks` walks of `steps` time steps, each in a layout of its own.
+
+    The result depends on `seed` and not on `workers` (default: all cores). With `layout_seed`, all
+    walks start in one layout instead, and `sem` leaves out the spread between layouts.
+    """
+    walks, steps = checks.count("walks", walks), checks.steps(steps)
+    checks.fits("walks", walks, 56 * walks)
+    engine.plan(world, min(walks, threads.worker_count(workers)))
+    rngs = engine.streams(walks, seed, "walks")
+    layout = None
+    if layout_seed is not None:
+        layout_seed = checks.count("layout_seed", layout_seed, 0, np.inf)
+        layout = engine.streams(1, layout_seed, "layout")
+    table = engine.alias_table(policy, steps)
+    finds = np.empty(walks, np.int64)
+    chunk = engine.walks_per_call(world, steps)
+
+    def run(start: int) -> None:
+        part = slice(start, start + chunk)
+        own = rngs[part].copy()  # away from the cache lines that other threads write
+        layouts = own if layout is None else np.repeat(layout, len(own), axis=0)
+        flight.walk(engine.new_field(world), layouts, own, table, steps, finds[part])
+
+    threads.run(run, range(0, walks, chunk), workers, "Walking")
+    sem = finds.std(ddof=1) / np.sqrt(walks) if walks > 1 else np.nan
+    return Efficiency(float(finds.mean() / steps), float(sem / steps), steps, finds)

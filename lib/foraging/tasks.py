@@ -1,0 +1,209 @@
+"""The units of a study. Each is a pure function of its arguments and returns a labelled Dataset.
+
+Each derives its random streams from the seed, its own name and its world, so no two share walks.
+"""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from . import gradient, tuning
+from .agent import Agent
+from .engine import subseed
+from .evaluation import Efficiency, efficiency
+from .imitation import imitate
+from .optimum import optimal_policy
+from .policy import Policy
+from .training import train
+from .walker import trajectory
+from .world import World
+
+MEANINGS = {
+    "efficiency": "finds per time step, mean over walks",
+    "efficiency_sem": "standard error of the efficiency",
+    "turn_probability": "probability to turn at this counter; the last value repeats",
+    "counter": "steps made since the heading was drawn",
+    "episode": "training episodes done",
+    "visits": "decisions made at this counter since the previous listed episode",
+    "sampling_error": "standard error of the turn probability",
+    "step_length_probability": "Pr(L); zero at lengths that are not listed",
+    "flown": "simulated flights of this length",
+    "expected": "flights of this length that Pr(L) predicts",
+    "round_trip_error": "largest relative error of the turn probability after Eqs. 3 and 5",
+    "gain": "d ln(efficiency) / d (weight moved to this length)",
+    "gain_sem": "standard error of the gain",
+    "gain_band": "half-width of the simultaneous 99% confidence band of the gain",
+}
+
+
+def _dataset(**variables: Any) -> xr.Dataset:
+    result = xr.Dataset(variables)
+    if "counter" in result.dims:
+        result["counter"] = np.arange(1, result.sizes["counter"] + 1)
+    for name in MEANINGS.keys() & result.variables.keys():
+        result[name].attrs["long_name"] = MEANINGS[name]
+    return result
+
+
+def _seed(seed: int, world: World, *purpose: object) -> int:
+    return subseed(seed, json.dumps(world.settings(), sort_keys=True), *purpose)
+
+
+def _scored(result: Efficiency) -> dict[str, Any]:
+    return {"efficiency": result.mean, "efficiency_sem": result.sem}
+
+
+def _series(dimension: str, results: list[Efficiency]) -> dict[str, Any]:
+    rows = [_scored(result) for result in results]
+    return {name: (dimension, [row[name] for row in rows]) for name in rows[0]}
+
+
+def _tuned(best: tuning.Tuned) -> xr.Dataset:
+    names = {"sem": "efficiency_sem"}
+    trials = {f"trial_{names.get(name, name)}": ("trial", v) for name, v in best.trials.items()}
+    return _dataset(**best.parameters, **_scored(best.efficiency), **trials)
+
+
+def _gains(found: gradient.Evidence) -> dict[str, Any]:
+    columns = {
+        "length": found.lengths,
+        "flown": "simulated flights of this length",
+        "expected": "flights of this length that Pr(L) predicts",
+        "round_trip_error": "largest relative error of the turn probability after Eqs. 3 and 5",
+        "gain": found.gain,
+        "gain_sem": found.sem,
+        "gain_band": found.band,
+    }
+    return {name: ("length", values) for name, values in columns.items()}
+
+
+def score(world: World, policy: Policy, walks: int, steps: int, seed: int) -> xr.Dataset:
+    """The efficiency of one policy."""
+    stream = _seed(seed, world, "score", policy.identity())
+    return _dataset(**_scored(efficiency(world, policy, walks, steps, stream)))
+
+
+def repeats(
+    world: World, policy: Policy, n: int, shared: bool, walks: int, steps: int, seed: int
+) -> xr.Dataset:
+    """One policy scored n times. If `shared`, all walks of a score are in one layout."""
+    seeds = [_seed(seed, world, "repeat", shared, k) for k in range(n)]
+    scores = [
+        efficiency(world, policy, walks, steps, s, layout_seed=s if shared else None) for s in seeds
+    ]
+    return _dataset(**_series("repeat", scores))
+
+
+def levy(world: World, walks: int, steps: int, seed: int) -> xr.Dataset:
+    """The best Lévy walk and the search for it."""
+    return _tuned(tuning.best_levy(world, walks, steps, _seed(seed, world, "levy")))
+
+
+def biexponential(
+    world: World, d2: float | None, samples: int, walks: int, steps: int, seed: int
+) -> xr.Dataset:
+    """The best bi-exponential walk and the search for it."""
+    stream = _seed(seed, world, "biexponential", d2)
+    return _tuned(tuning.best_biexponential(world, walks, steps, stream, samples=samples, d2=d2))
+
+
+def learning(
+    world: World,
+    agent: Agent,
+    number: int,
+    checkpoints: list[int],
+    walks: int,
+    steps: int,
+    seed: int,
+) -> xr.Dataset:
+    """One agent's score at each checkpoint, and its final policy."""
+    stream = _seed(seed, world, "learning", number)
+    trained = train(world, agent, checkpoints[-1], steps, stream, checkpoints=checkpoints)
+    scores = [
+        efficiency(world, trained.policies[e], walks, steps, subseed(stream, e))
+        for e in checkpoints
+    ]
+    turn = trained.h[1] / trained.h.sum(axis=0)
+    turn = turn[: np.flatnonzero(turn != turn[-1]).max(initial=-1) + 2]
+    return _dataset(
+        episode=("episode", checkpoints),
+        **_series("episode", scores),
+        turn_probability=("counter", turn),
+    )
+
+
+def exploration(
+    world: World, agent: Agent, number: int, checkpoints: list[int], steps: int, seed: int
+) -> xr.Dataset:
+    """One agent's policy, and the counters that it reached, at each checkpoint."""
+    stream = _seed(seed, world, "exploration", number)
+    trained = train(world, agent, checkpoints[-1], steps, stream, checkpoints=checkpoints)
+    n = np.arange(1, max(map(len, trained.visits.values())) + 2)
+    visits = [np.pad(v, (0, len(n) - len(v))).astype(float) for v in trained.visits.values()]
+    turn = [policy.turn_probability(n) for policy in trained.policies.values()]
+    both = ("episode", "counter")
+    return _dataset(
+        episode=("episode", checkpoints), visits=(both, visits), turn_probability=(both, turn)
+    )
+
+
+def imitation(
+    expert: Policy, agent: Agent, episodes: int, updates: int, counters: int, seed: int
+) -> xr.Dataset:
+    """The policy that an agent takes from an expert."""
+    pupil = imitate(expert, agent, episodes, updates, counters, subseed(seed, expert.identity()))
+    turn = pupil.policy.turn_probability(np.arange(1, counters + 1))
+    return _dataset(
+        turn_probability=("counter", turn), sampling_error=("counter", pupil.sampling_error)
+    )
+
+
+def optimum(
+    world: World, start: Policy | None, effort: float, walks: int, steps: int, seed: int
+) -> xr.Dataset:
+    """The optimal Pr(L), with its score and its evidence."""
+    stream = _seed(seed, world, "optimum", start and start.identity())
+    best = optimal_policy(world, walks, steps, stream, start=start, effort=effort)
+    weights = ("length", best.weights)
+    return _dataset(
+        step_length_probability=weights, **_gains(best.evidence), **_scored(best.efficiency)
+    )
+
+
+def evidence(world: World, policy: Policy, effort: float, steps: int, seed: int) -> xr.Dataset:
+    """The gain from moving a policy's weight to each length."""
+    stream = _seed(seed, world, "evidence", policy.identity())
+    return _dataset(**_gains(gradient.evidence(world, policy, steps, stream, effort=effort)))
+
+
+def flights(policy: Policy, steps: int, seed: int) -> xr.Dataset:
+    """Lengths flown with a decision at every step and no target near; 20 stands for 20 or more."""
+    empty = World(cutoff=1, size=1e9, n_targets=1)
+    counters = trajectory(empty, policy, steps, subseed(seed, policy.identity())).counters
+    flown = np.minimum(counters[:-1][counters[1:] == 1][1:], 20)
+    n = np.arange(1, 1001)
+    mass = policy.step_length_probability(n)
+    back = Policy.from_step_lengths(np.r_[mass, policy.survival(1001)]).turn_probability(n)
+    return _dataset(
+        length=("length", n[:20]),
+        flown=("length", np.bincount(flown, minlength=21)[1:]),
+        expected=("length", len(flown) * np.r_[mass[:19], policy.survival(20)]),
+        round_trip_error=np.max(abs(back / policy.turn_probability(n) - 1)),
+    )
+
+
+def policy_of(result: xr.Dataset) -> Policy:
+    """The (final) policy in a stored result."""
+    if "beta" in result:
+        return Policy.levy(float(result.beta))
+    if "d1" in result:
+        return Policy.biexponential(float(result.d1), float(result.d2), float(result.w1))
+    if "step_length_probability" in result:
+        return Policy.from_step_lengths(
+            np.bincount(result.length, result.step_length_probability)[1:]
+        )
+    if "turn_probability" in result:
+        return Policy.from_turn_probabilities(np.atleast_2d(result.turn_probability)[-1])
+    raise ValueError(f"result must hold a policy, got one with {list(result.data_vars)}")

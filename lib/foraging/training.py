@@ -1,0 +1,101 @@
+"""Training a projective-simulation agent in a world."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import checks, engine, threads
+from .agent import Agent
+from .kernels import learn
+from .policy import Policy
+from .world import World
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Training:
+    """What an agent learned.
+
+    policies: {episodes done: policy}, for each checkpoint and for the end.
+    visits: {episodes done: decisions made at each counter, from n = 1, since the last checkpoint}.
+    h: (2, steps), the final h-values; rows (continue, turn), columns from n = 1.
+    """
+
+    policies: dict[int, Policy]
+    visits: dict[int, np.ndarray]
+    h: np.ndarray
+
+    @property
+    def policy(self) -> Policy:
+        """The policy after the last episode."""
+        return self.policies[max(self.policies)]
+
+    def __repr__(self) -> str:
+        return f"Training({max(self.policies):,} episodes, {self.policy})"
+
+
+def new_memory(agent: Agent, steps: int) -> learn.Memory:
+    """The arrays of an untrained agent."""
+    n = steps + 9  # counters are read eight at a time
+    kept = (1 - agent.damping) ** np.arange(n)
+    fading = (1 - agent.glow_damping) ** np.arange(n)
+    h_continue, h_turn = agent.initial_h
+    return learn.Memory(
+        h_continue=h_continue,
+        h_turn=h_turn,
+        kept=np.where(kept > 1e-150, kept, 0.0),  # subnormal numbers are slow
+        fading=fading[fading >= learn.FAINT][::-1].copy(),
+        excess=np.zeros((2, n)),
+        scale=np.ones(1),
+        glow=np.zeros((2, n)),
+        ceiling=np.full(n, min(255, int(256 * h_turn / (h_continue + h_turn))), np.uint8),
+        extent=np.zeros(2, np.int64),
+        flights=np.zeros(n, np.int64),
+        last_counters=np.zeros(n, np.int64),
+    )
+
+
+def h_values(memory: learn.Memory, steps: int) -> np.ndarray:
+    """(2, steps): the H matrix, from n = 1."""
+    initial = np.array([[memory.h_continue], [memory.h_turn]])
+    return initial + memory.scale[0] * memory.excess[:, 1 : steps + 1]
+
+
+def train(
+    world: World,
+    agent: Agent = Agent(),  # noqa: B008 (immutable)
+    episodes: int = 12_000,
+    steps: int = 20_000,
+    seed: int = 0,
+    *,
+    checkpoints: Iterable[int] = (),
+    on_checkpoint: Callable[[int, Policy], object] | None = None,
+) -> Training:
+    """Train one agent for `episodes` of `steps` time steps, each in a new layout, on one core.
+
+    The policy is also kept after each number of episodes in `checkpoints`, and handed to
+    `on_checkpoint(episodes_done, policy)` as training goes. Neither changes what is learned.
+    """
+    checks.instance("agent", agent, Agent)
+    episodes, steps = checks.count("episodes", episodes, 0), checks.steps(steps)
+    if not isinstance(checkpoints, Iterable):
+        raise checks.error("checkpoints", checkpoints, "a list of episode counts")
+    stops = sorted({checks.count("checkpoints", e, 0, episodes) for e in checkpoints} | {episodes})
+    rng = engine.streams(1, seed, "training")[0]
+    field, memory = engine.new_field(world), new_memory(agent, steps)
+    chunk = engine.walks_per_call(world, 4 * steps)
+    policies, visits, done = {}, {}, 0
+    with threads.tracked("Training", episodes) as advance:
+        for stop in stops:
+            while done < stop:
+                batch = min(chunk, stop - done)
+                threads.run(lambda n: learn.train(field, memory, rng, n, steps), [batch], 1)
+                done += batch
+                advance(batch)
+            h = h_values(memory, steps)
+            policies[stop] = Policy.from_turn_probabilities(h[1] / h.sum(axis=0))
+            visits[stop] = np.trim_zeros(np.cumsum(memory.last_counters[:0:-1])[::-1], "b").copy()
+            memory.last_counters[:] = 0
+            if on_checkpoint:
+                on_checkpoint(stop, policies[stop])
+    return Training(policies, visits, h)

@@ -1,0 +1,75 @@
+"""One walker moved from Python, step by step: for pictures and for other learners."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import checks, engine
+from .kernels import draws, field, flight
+from .policy import Policy
+from .world import World
+
+
+class Walker:
+    """A walker at a uniform position in a new layout of `world`.
+
+    counter: steps made on the present heading; 0 at the start and after a find.
+    position: (x, y). It may lie outside the box, which repeats.
+    """
+
+    def __init__(self, world: World, seed: int = 0) -> None:
+        self._rng = engine.streams(1, seed, "walker")[0]
+        self._field = engine.new_field(world)
+        field.scatter(self._field, self._rng)
+        self.position: tuple[float, float] = field.anywhere(self._field, self._rng)
+        self.heading = (1.0, 0.0)
+        self.counter = 0
+
+    @property
+    def targets(self) -> np.ndarray:
+        """(n_targets, 2): where the targets are now."""
+        return self._field.targets.copy()
+
+    def step(self, turn: bool) -> bool:
+        """Make one time step, and say whether it found a target. Counter 0 always turns."""
+        if turn or self.counter == 0:
+            self.heading, self.counter = draws.heading(self._rng), 0
+        x, y, _, target = flight.fly(self._field, self._rng, *self.position, *self.heading, 1)
+        self.position = (x, y)
+        self.counter = 0 if target >= 0 else self.counter + 1
+        return target >= 0
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Trajectory:
+    """One walk.
+
+    segments: (steps, 2, 2), the start (inside the box) and the end of each step.
+    found: (steps,) bool. counters: (steps,), the counter before each step.
+    targets: (n_targets, 2), the layout at the start.
+    """
+
+    segments: np.ndarray
+    found: np.ndarray
+    counters: np.ndarray
+    targets: np.ndarray
+
+    def __repr__(self) -> str:
+        return f"Trajectory({len(self.found):,} steps, {self.found.sum():,} finds)"
+
+
+def trajectory(world: World, policy: Policy, steps: int = 2_000, seed: int = 0) -> Trajectory:
+    """Record one walk, with a decision at every step. The layout depends on the seed alone."""
+    steps = checks.steps(steps)
+    turn = checks.instance("policy", policy, Policy).turn_probability(np.arange(1, steps + 1))
+    walker = Walker(world, seed)
+    targets = walker.targets
+    chance = np.random.default_rng(engine.sequence(seed, "decisions")).random(steps)
+    segments, found, counters = np.empty((steps, 2, 2)), np.empty(steps, bool), np.empty(steps, int)
+    for t in range(steps):
+        segments[t, 0], counters[t] = walker.position, walker.counter
+        found[t] = walker.step(chance[t] < turn[walker.counter - 1])
+        segments[t, 1] = walker.heading
+    segments[:, 0] %= world.size
+    segments[:, 1] += segments[:, 0]
+    return Trajectory(segments, found, counters, targets)

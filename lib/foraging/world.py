@@ -1,0 +1,74 @@
+"""The world: a periodic square with targets."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from . import checks
+
+DETECTION_RULES = ("sweep", "disc")
+MAX_LENGTH = 1e9  # keeps float64 positions good to 1e-7 of a step
+
+
+@dataclass(frozen=True, repr=False)
+class World:
+    """A periodic square of side `size` with `n_targets` targets. Lengths are in unit steps.
+
+    cutoff: after a find the walker is put this far from the target's centre. Above `radius`.
+    detection: "sweep" finds a target whose centre projects onto the step, within `radius` of it;
+        "disc" finds one that is within `radius` of any point of the step.
+    destructive: a found target moves to a new uniform place and the walker stays where it is.
+        The cutoff plays no part then: it may be left out, and reads back as None.
+    patches, spread: the targets are dealt evenly among this many uniform centres, each at a
+        Gaussian offset with standard deviation `spread` along each axis. Give both or neither.
+    """
+
+    cutoff: float | None = None
+    size: float = 100
+    n_targets: int = 100
+    radius: float = 0.5
+    detection: str = "sweep"
+    destructive: bool = False
+    patches: int | None = None
+    spread: float | None = None
+
+    def __post_init__(self) -> None:
+        def keep(name: str, value: Any) -> None:
+            object.__setattr__(self, name, value)
+
+        keep("size", checks.number("size", self.size, 1e-6, MAX_LENGTH))
+        keep("radius", checks.number("radius", self.radius, 0, MAX_LENGTH, above=True))
+        keep("n_targets", checks.count("n_targets", self.n_targets))
+        checks.fits("n_targets", self.n_targets, 16 * self.n_targets)
+        if not isinstance(self.detection, str) or self.detection not in DETECTION_RULES:
+            raise checks.error("detection", self.detection, "'sweep' or 'disc'")
+        if not isinstance(self.destructive, bool):
+            raise checks.error("destructive", self.destructive, "True or False")
+        if self.cutoff is not None or not self.destructive:
+            try:
+                cutoff = checks.number("cutoff", self.cutoff, self.radius, MAX_LENGTH, above=True)
+            except ValueError:
+                allowed = f"a number above the radius ({self.radius:g}), up to {MAX_LENGTH:g}"
+                raise checks.error("cutoff", self.cutoff, allowed) from None
+            keep("cutoff", None if self.destructive else cutoff)
+        if self.patches is not None or self.spread is not None:
+            keep("patches", checks.count("patches", self.patches, 1, self.n_targets))
+            keep("spread", checks.number("spread", self.spread, 0, MAX_LENGTH, above=True))
+
+    @property
+    def density(self) -> float:
+        """Targets per unit area."""
+        return self.n_targets / self.size**2
+
+    @property
+    def free_path(self) -> float:
+        """The mean distance between finds along a line through uniform targets of this density."""
+        return 1 / (2 * self.radius * self.density)
+
+    def settings(self) -> dict[str, Any]:
+        """The arguments that differ from their defaults."""
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        return {field.name: value for field, value in values if value != field.default}
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={value!r}".removesuffix(".0") for name, value in self.settings().items())
+        return f"World({', '.join(shown)})"

@@ -1,0 +1,134 @@
+"""The model as its description reads: one step, one target and one matrix update at a time."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+
+@njit(nogil=True)
+def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden):
+    """The first target found by the unit step from (x, y), or -1."""
+    first, found = np.inf, -1
+    images = 0 if edge_hidden else int((radius + 1) / size + 0.5)
+    for k in range(len(targets)):
+        dx, dy = targets[k, 0] - x, targets[k, 1] - y
+        if not edge_hidden:
+            dx -= size * np.rint(dx / size)
+        if abs(dx) > radius + 1:
+            continue
+        if not edge_hidden:
+            dy -= size * np.rint(dy / size)
+        for i in range(-images, images + 1):
+            for j in range(-images, images + 1):
+                px, py = dx + i * size, dy + j * size
+                along = px * ux + py * uy
+                nearest = min(max(along, 0.0), 1.0)
+                if math.hypot(px - nearest * ux, py - nearest * uy) > radius:
+                    continue
+                if disc:
+                    along -= math.sqrt(max(0.0, radius**2 - (px * uy - py * ux) ** 2))
+                elif nearest != along:
+                    continue
+                if along < first:
+                    first, found = along, k
+    return found
+
+
+@njit(nogil=True)
+def learn(h, h0, glow, n, action, found, damping, glow_damping):
+    """One decision's update of the dense matrices."""
+    glow *= 1 - glow_damping
+    glow[action, n - 1] += 1
+    h += -damping * (h - h0) + found * glow
+
+
+@njit(nogil=True)
+def _episode(rng, world, edge_hidden, steps, h, h0, training, damping, glow_damping):
+    cutoff, size, n_targets, radius, disc, destructive, patches, spread = world
+    targets = rng.random((n_targets, 2)) * size
+    if patches:
+        centres = rng.random((patches, 2)) * size
+        for k in range(n_targets):
+            targets[k] = (centres[k % patches] + spread * rng.standard_normal(2)) % size
+    glow = np.zeros_like(h)
+    x, y, ux, uy, n, finds = rng.random() * size, rng.random() * size, 0.0, 0.0, 0, 0
+    for _ in range(steps):
+        perceived = n
+        turn = n == 0 or rng.random() < h[1, n - 1] / (h[0, n - 1] + h[1, n - 1])
+        if turn:
+            angle = 2 * np.pi * rng.random()
+            ux, uy, n = math.cos(angle), math.sin(angle), 0
+        forced = training and perceived == 0
+        k = -1 if forced else detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden)
+        x, y, n = x + ux, y + uy, n + 1
+        if training and not forced:
+            learn(h, h0, glow, perceived, int(turn), k >= 0, damping, glow_damping)
+        if k >= 0:
+            finds, n = finds + 1, 0
+            if destructive:
+                targets[k] = rng.random(2) * size
+            else:
+                angle = 2 * np.pi * rng.random()
+                x = targets[k, 0] + cutoff * math.cos(angle)
+                y = targets[k, 1] + cutoff * math.sin(angle)
+        x, y = x % size, y % size
+    return finds
+
+
+def _numbers(w):
+    disc = w.detection == "disc"
+    return (
+        w.cutoff or 0.0,
+        w.size,
+        w.n_targets,
+        w.radius,
+        disc,
+        w.destructive,
+        w.patches or 0,
+        w.spread or 0.0,
+    )
+
+
+def efficiency(world, policy, walks, steps=20_000, edge_hidden=False):
+    """The mean efficiency and its standard error."""
+    rng = np.random.default_rng(0)
+    turn = policy.turn_probability(np.arange(1, steps + 1))
+    h = np.array([1 - turn, turn])
+    finds = [
+        _episode(rng, _numbers(world), edge_hidden, steps, h, h, False, 0.0, 0.0)
+        for _ in range(walks)
+    ]
+    return np.mean(finds) / steps, np.std(finds, ddof=1) / np.sqrt(walks) / steps
+
+
+def initial_h(agent, counters):
+    return np.repeat(np.array(agent.initial_h)[:, None], counters, axis=1)
+
+
+def train(world, agent, episodes, steps, seed):
+    """The final H."""
+    rng, h0 = np.random.default_rng(seed), initial_h(agent, steps)
+    h = h0.copy()
+    for _ in range(episodes):
+        _episode(rng, _numbers(world), False, steps, h, h0, True, agent.damping, agent.glow_damping)
+    return h
+
+
+def imitate(agent, episodes, counters):
+    """The final H after some episodes, each a list of the expert's lengths."""
+    h0 = initial_h(agent, counters)
+    h = h0.copy()
+    for lengths in episodes:
+        glow = np.zeros_like(h)
+        for length in lengths:
+            for n in range(1, min(length, counters) + 1):
+                glow *= 1 - agent.glow_damping
+                glow[int(n == length), n - 1] += 1
+            h += -agent.damping * (h - h0) + glow
+    return h
+
+
+def assert_agree(a, b, sigmas=4):
+    """Two (mean, sem) pairs differ by at most `sigmas` combined standard errors."""
+    assert np.all(np.abs(np.subtract(a[0], b[0])) <= sigmas * np.hypot(a[1], b[1])), (a, b)
