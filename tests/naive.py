@@ -13,12 +13,10 @@ def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden):
     images = 0 if edge_hidden else int((radius + 1) / size + 0.5)
     for k in range(len(targets)):
         dx, dy = targets[k, 0] - x, targets[k, 1] - y
-        if not edge_hidden:
-            dx -= size * np.rint(dx / size)
-        if abs(dx) > radius + 1:
+        if radius + 1 < abs(dx) < size - radius - 1:
             continue
         if not edge_hidden:
-            dy -= size * np.rint(dy / size)
+            dx, dy = dx - size * np.rint(dx / size), dy - size * np.rint(dy / size)
         for i in range(-images, images + 1):
             for j in range(-images, images + 1):
                 px, py = dx + i * size, dy + j * size

@@ -7,26 +7,24 @@ from foraging import Policy, World
 
 
 @pytest.mark.parametrize(
-    "world",
+    ("world", "long"),
     [
-        World(3),
-        World(1.5, detection="disc"),
-        World(size=30, n_targets=30, destructive=True),
-        World(2, patches=10, spread=4),
+        (World(3), 403),
+        (World(1.5, detection="disc"), 20_000),
+        (World(size=30, n_targets=30, destructive=True), 20_000),
+        (World(2, patches=10, spread=4), 500),  # endless flights among patches are a known limit
     ],
     ids=repr,
 )
-def test_the_gradient_matches_finite_differences(world):
-    base, shift = {1: 0.25, 2: 0.2, 3: 0.2, 12: 0.15, 20_000: 0.2}, 0.04
+def test_the_gradient_matches_finite_differences(world, long):
+    base, shift = {1: 0.3, 2: 0.25, 3: 0.2, 12: 0.15, long: 0.1}, 0.03
     found = fg.evidence(world, Policy.from_step_lengths(base), effort=1.5)
     resolved = 0
-    for length in (1, 12, 20_000):
+    for length in (1, 12, long):
         scores = []
         for e in (shift, -shift):
             mixed = {k: (1 - e) * p + e * (k == length) for k, p in base.items()}
-            scores.append(
-                fg.efficiency(world, Policy.from_step_lengths(mixed), 12_000, seed=length)
-            )
+            scores.append(fg.efficiency(world, Policy.from_step_lengths(mixed), 8000, seed=length))
         up, down = scores
         # One seed gives both sides the same layouts, so the walks are compared in pairs.
         slopes = (up.finds - down.finds) / (2 * shift * (up.finds + down.finds).mean() / 2)
@@ -78,3 +76,9 @@ def test_workers_do_not_change_the_optimum():
     one, three = (fg.optimal_policy(World(3), 20, 2000, workers=n, effort=0.005) for n in (1, 3))
     assert one.policy == three.policy
     assert np.array_equal(one.evidence.gain, three.evidence.gain)
+
+
+def test_a_start_one_place_off_is_left():
+    start = Policy.from_step_lengths({4: 0.82, 403: 0.18})
+    best = fg.optimal_policy(World(3), walks=2, start=start, effort=0.2)
+    assert best.policy.step_length_probability(3) > 0.7

@@ -27,7 +27,7 @@ class Finding:
     ours: str
     rule: str
     notebook: str
-    parts: list[bool] | np.ndarray
+    parts: list[Any] | np.ndarray
 
     @property
     def verdict(self) -> str:
@@ -178,7 +178,8 @@ def long_steps(turn: np.ndarray) -> Finding:
     decay = np.log(level(1001, 1100) / level(1901, 2000)) / 900
 
     def summary(values: np.ndarray) -> str:
-        return with_error(values.mean(), stats.sem(values))
+        mean, error = values.mean(), stats.sem(values)
+        return with_error(mean, error) if error > 1e-5 else f"{mean:.5f} (error below 1e-5)"
 
     return Finding(
         "The policy stays at 0.01 for n ≫ 100; Pr(L) has a plateau, a rise and an exponential tail",

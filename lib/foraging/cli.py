@@ -15,6 +15,9 @@ from .store import write_atomically
 
 QUICK = {
     "cutoffs": [0.6, 1, 2, 3, 5, 10],
+    "fractional_cutoffs": [1.5, 2.5],
+    "sides": [50, 100, 400],
+    "flight_steps": 20_000,
     "walks": 200,
     "agents": 2,
     "episodes": 600,
@@ -149,7 +152,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except (ValueError, RuntimeError, OSError, ImportError) as error:
         sys.exit(f"foraging: {error}")
     except KeyboardInterrupt:
-        print("foraging: interrupted. The same command will resume.", file=sys.stderr)
+        print("foraging: interrupted. Stored results are intact.", file=sys.stderr)
         sys.exit(130)
 
 

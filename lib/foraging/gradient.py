@@ -7,12 +7,13 @@ import numpy as np
 from scipy import stats
 
 from . import checks, engine, threads
+from .evaluation import efficiency
 from .kernels import probe
 from .policy import Policy
 from .world import World
 
 BATCHES = 40  # independent estimates behind a confidence band
-WORK = 1.55e8  # per unit of effort, in short flights or their equivalent
+WORK = 1.45e8  # per unit of effort, in short flights or their equivalent
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -62,11 +63,24 @@ class Prober:
         beyond = 4 + min(world.free_path / 2, 5 * spacing) + min(local, world.free_path)
         self.far = math.ceil(min(steps, max(beyond, 2 * spacing + 3 * world.radius)))
         self.rate, self.rounds = 0.0, 0
-        self.walk_work = float("inf")
+        self.walk_work = self.plain_work = math.inf  # of a walk with probes, and without
 
     def weights(self, policy: Policy) -> np.ndarray:
         """Pr(L) of `policy`, with each length rounded down to a candidate."""
         return np.maximum(-np.diff(policy.survival(self.lengths), append=0.0), 0.0)
+
+    def policy(self, weights: np.ndarray) -> Policy:
+        """The policy with these weights at the candidates."""
+        return Policy.from_step_lengths(np.bincount(self.lengths, weights)[1:])
+
+    def score(self, weights: np.ndarray, work: float) -> float:
+        """Its efficiency, from as many plain walks as `work` pays for."""
+        self.rounds += 1
+        walks = int(np.clip(work / self.plain_work, 2, 10**6))
+        seed = engine.subseed(self.seed, "scores", self.rounds)
+        return efficiency(
+            self.world, self.policy(weights), walks, self.steps, seed, self.workers
+        ).mean
 
     def estimate(
         self, table: np.ndarray, picks: np.ndarray, tries: int, work: float
@@ -107,17 +121,18 @@ class Prober:
         results = threads.run(run, np.array_split(rngs, parts), self.workers)
         totals, tally = (np.sum(column, axis=0) for column in zip(*results, strict=True))
         finds, flights, branch_work = totals / walks
-        fixed_work = flights + steps / stride + 3 * world.n_targets + 30
-        spent = (branch_work + fixed_work) * engine.crowding(world)
+        crowding = engine.crowding(world)
+        self.plain_work = (flights + steps / stride + 3 * world.n_targets + 30) * crowding
+        spent = self.plain_work + branch_work * crowding
         self.walk_work = max(spent, 0.8 * self.walk_work) if self.rounds > 1 else 10 * spent
         self.rate = min(1.0, float(np.clip(finds, 1, 200)) / flights)
 
         # An outcome's worth is its finds, less those that its time brings on average.
-        efficiency, rays = finds / steps, max(1, tally[probe.ENDS, -1])
-        ended = (tally[probe.END_FINDS] - efficiency * tally[probe.END_TIME]) / rays
-        turned = (tally[probe.TURN_FINDS] - efficiency * tally[probe.TURN_TIME])[:-1] / rays
+        mean, rays = finds / steps, max(1, tally[probe.ENDS, -1])
+        ended = (tally[probe.END_FINDS] - mean * tally[probe.END_TIME]) / rays
+        turned = (tally[probe.TURN_FINDS] - mean * tally[probe.TURN_TIME])[:-1] / rays
         unfinished = (tally[probe.ENDS, -1] - np.cumsum(tally[probe.ENDS, :-1])) / rays
-        worth = np.cumsum(ended[:-1]) - efficiency * lengths * unfinished
+        worth = np.cumsum(ended[:-1]) - mean * lengths * unfinished
         worth += turned * picks.sum() / (tries * picks)
         return worth - ended[-1], finds, flights
 

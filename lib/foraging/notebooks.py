@@ -64,9 +64,16 @@ def execute(
         os.environ["JUPYTER_PATH"] = folder
         try:
             result = papermill.execute_notebook(
-                read(path), executed, parameters, kernel_name=KERNEL, language="python", cwd=path.parent,
-                progress_bar=False, request_save_on_cell_execute=False, stderr_file=sys.stderr,
-            )  # fmt: skip
+                read(path),
+                executed,
+                parameters,
+                kernel_name=KERNEL,
+                language="python",
+                cwd=path.parent,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                stderr_file=sys.stderr,
+            )
         except papermill.PapermillExecutionError as error:
             raise RuntimeError(
                 f"{path.name} stopped with {error.ename}: {error.evalue}\nSee {executed}"

@@ -26,7 +26,9 @@ def progress(label: str | None, total: float) -> Iterator[Callable[[float], obje
         from tqdm.auto import tqdm as bar
 
         layout = "{l_bar}{bar}| {elapsed} gone, {remaining} left"
-        with bar(total=total, desc=label, delay=QUIET_SECONDS, bar_format=layout) as shown:
+        with bar(
+            total=total, desc=label, delay=QUIET_SECONDS, leave=False, bar_format=layout
+        ) as shown:
             yield shown.update
         return
     start, done, due = time.monotonic(), 0.0, QUIET_SECONDS

@@ -164,7 +164,7 @@ class Study:
         )
 
     def explorations(self, world: World) -> list[xr.Dataset]:
-        """For each agent, its policy and the counters reached in and between six single episodes."""
+        """Each agent's policy, and the counters reached, in and between six single episodes."""
         shown = {max(1, round(share * self.episodes)) for share in (0, 0.01, 0.04, 0.15, 0.4, 1)}
         stops = sorted(shown | {episode - 1 for episode in shown})
         same = {"world": world, "agent": self.agent, "checkpoints": stops, "steps": self.steps}

@@ -43,9 +43,10 @@ def ratio(a: Any, a_sem: Any, b: Any, b_sem: Any) -> tuple[Any, Any]:
 
 
 def markdown(table: pd.DataFrame) -> str:
-    """A table of texts as Markdown, without its index."""
+    """A table as Markdown, without its index."""
     rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
-    return "".join("| " + " | ".join(map(str, row)) + " |\n" for row in rows)
+    cells = [[f"{v:g}" if isinstance(v, float) else str(v) for v in row] for row in rows]
+    return "".join("| " + " | ".join(row) + " |\n" for row in cells)
 
 
 class Output:

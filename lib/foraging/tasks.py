@@ -69,9 +69,6 @@ def _tuned(best: tuning.Tuned) -> xr.Dataset:
 def _gains(found: gradient.Evidence) -> dict[str, Any]:
     columns = {
         "length": found.lengths,
-        "flown": "simulated flights of this length",
-        "expected": "flights of this length that Pr(L) predicts",
-        "round_trip_error": "largest relative error of the turn probability after Eqs. 3 and 5",
         "gain": found.gain,
         "gain_sem": found.sem,
         "gain_band": found.band,

@@ -142,9 +142,14 @@ def best_biexponential(
             with _FITTING, threadpool_limits(1), warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 optimizer = Optimizer(
-                    cube, "GP", n_initial_points=1, acq_func="LCB", acq_optimizer="sampling",
-                    acq_optimizer_kwargs={"n_points": 1}, random_state=int(rng.integers(2**31)),
-                )  # fmt: skip
+                    cube,
+                    "GP",
+                    n_initial_points=1,
+                    acq_func="LCB",
+                    acq_optimizer="sampling",
+                    acq_optimizer_kwargs={"n_points": 1},
+                    random_state=int(rng.integers(2**31)),
+                )
                 optimizer.tell(tried.tolist(), loss.tolist())
                 model = optimizer.models[-1]
                 ranked = tried[np.argsort(model.predict(tried))]

@@ -72,7 +72,7 @@ def cast(field: Field, x: float, y: float, ux: float, uy: float, length: int) ->
                 dy = ty + np.rint((listed_y - ty * scale) * boxes) * field.size - y
                 distance = _contact(field, dx, dy, ux, uy)
                 if distance <= first:
-                    first, found = distance, int64(target)
+                    first, found = distance, int(int64(target))
             block = uint64(field.link[block])
             if block == 0:
                 break

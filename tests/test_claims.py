@@ -1,0 +1,76 @@
+"""Every part of every rule holds on results like the paper's, and fails on others."""
+
+import numpy as np
+import pytest
+
+from foraging import claims
+
+ONES, CUTOFFS = np.ones(4), np.arange(1, 5)
+
+
+def estimates(*values):
+    return np.array(values), np.full(len(values), 0.001)
+
+
+def peaks(at, heights):
+    turn = np.full((4, 3, 40), 0.001)
+    turn[np.arange(4), :, np.array(at) - 1] = np.array(heights)[:, None] + [-0.01, 0, 0.01]
+    return turn
+
+
+def policies(*spans):
+    turn = np.full((2, 3, 2000), 0.01)
+    for low, high, value in [(0, 200, 1e-4), *spans]:
+        turn[..., low:high] = value
+    return turn
+
+
+GOOD = {
+    claims.inverse: [1e-13, 0.5],
+    claims.levy_benchmark: [(0.6, 0.01), (0.999, 0.001), (0.853, 0.001), (0.88, 0.001)],
+    claims.small_cutoff_lead: [(1.018, 0.001)],
+    claims.better_benchmark: [estimates(1.1, 1.01)],
+    claims.agents_win: [estimates(1.02, 1.02, 1.02, 1), estimates(1.01, 1.01, 1.01, 1)],
+    claims.peak_at_cutoff: [CUTOFFS, peaks(CUTOFFS, [0.9, 0.8, 0.7, 0.6])],
+    claims.long_steps: [policies()],
+    claims.imitation: [ONES, 5 * ONES, np.array([3, 2, 1])],
+    claims.exploration: [np.array([38, 41]), np.array([44, 47])],
+    claims.turning_back: [1.2 * ONES, 2 * ONES],
+}
+SPOILED = [  # the rule, which argument is changed, to what, and the part that then fails
+    (claims.inverse, 0, 1e-3, 0),
+    (claims.inverse, 1, 1e-5, 1),
+    (claims.levy_benchmark, 1, (0.99, 0.001), 0),
+    (claims.levy_benchmark, 2, (0.83, 0.001), 1),
+    (claims.levy_benchmark, 3, (0.9, 0.001), 2),
+    (claims.small_cutoff_lead, 0, (1.005, 0.001), 0),
+    (claims.better_benchmark, 0, estimates(1.1, 1.002), 1),
+    (claims.agents_win, 0, estimates(1.02, 1.02, 1, 1), 0),
+    (claims.agents_win, 1, estimates(1.02, 1.02, 1, 1), 1),
+    (claims.peak_at_cutoff, 1, peaks([1, 2, 3, 5], [0.9, 0.8, 0.7, 0.6]), 0),
+    (claims.peak_at_cutoff, 1, peaks(CUTOFFS, [0.6, 0.7, 0.8, 0.9]), 1),
+    (claims.long_steps, 0, policies((999, 2000, 0.02)), 0),
+    (claims.long_steps, 0, policies((60, 100, 1e-5)), 1),
+    (claims.long_steps, 0, policies((0, 200, 0.01)), 2),
+    (claims.long_steps, 0, policies((1800, 1900, 0.03)), 3),
+    (claims.imitation, 0, 2 * ONES, 0),
+    (claims.imitation, 1, ONES, 1),
+    (claims.imitation, 2, np.array([1, 2, 3]), 2),
+    (claims.exploration, 0, np.array([38, 80]), 0),
+    (claims.exploration, 1, np.array([44, 80]), 1),
+    (claims.turning_back, 0, 0.3 * ONES, 0),
+]
+
+
+@pytest.mark.parametrize("rule", GOOD)
+def test_a_rule_can_pass(rule):
+    assert rule(*GOOD[rule]).verdict == "replicated"
+
+
+@pytest.mark.parametrize(("rule", "index", "value", "part"), SPOILED)
+def test_a_rule_can_fail(rule, index, value, part):
+    arguments = list(GOOD[rule])
+    arguments[index] = value
+    finding = rule(*arguments)
+    assert not finding.parts[part]
+    assert finding.verdict == ("replicated in part" if any(finding.parts) else "not replicated")

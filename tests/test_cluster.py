@@ -1,0 +1,56 @@
+"""Studies on a real Dask cluster of processes, on loopback."""
+
+import os
+import socket
+import threading
+import time
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+import foraging as fg
+from foraging.study import Study
+
+SCALE = {"walks": 100, "agents": 10, "episodes": 500, "samples": 12, "effort": 0.002}
+WORLDS = [fg.World(3), fg.World(destructive=True)]
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.nc")}
+
+
+def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        victim, stored_at_kill = psutil.Process(min(client.run(os.getpid).values())), []
+
+        def kill():
+            deadline = time.monotonic() + 120
+            while len(contents(tmp_path / "cluster")) < 3 and time.monotonic() < deadline:
+                time.sleep(0.01)
+            victim.kill()
+            stored_at_kill.append(len(contents(tmp_path / "cluster")))
+
+        killer = threading.Thread(target=kill)
+        killer.start()
+        Study(tmp_path / "cluster", scheduler=cluster.scheduler_address, **SCALE).learning(WORLDS)
+        killer.join()
+        assert 3 <= stored_at_kill[0] < 20
+        for study in (
+            Study(tmp_path / "cluster", scheduler=client, **SCALE),
+            Study(tmp_path / "threads", **SCALE),
+        ):
+            study.best_agents(WORLDS)
+            study.biexponential(WORLDS[:1])
+            study.optima(WORLDS[:1])
+    assert contents(tmp_path / "cluster") == contents(tmp_path / "threads")
+
+
+def test_an_unreachable_scheduler_is_named_quickly(tmp_path):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address, start = f"tcp://127.0.0.1:{closed.getsockname()[1]}", time.monotonic()
+        with pytest.raises(ConnectionError, match=address):
+            Study(tmp_path, scheduler=address)
+    assert time.monotonic() - start < 15

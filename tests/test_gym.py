@@ -1,0 +1,54 @@
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+from scipy import stats
+
+import foraging as fg
+import naive
+
+NAME = "foraging.gym:Foraging-v0"
+
+
+@pytest.mark.filterwarnings("error")
+def test_it_passes_gymnasiums_checks():
+    check_env(gymnasium.make(NAME, cutoff=3, render_mode="rgb_array").unwrapped)
+
+
+@pytest.mark.parametrize("world", [{"cutoff": 1}, {"destructive": True}])
+def test_mean_reward_is_the_efficiency(world):
+    world = world | {"size": 20, "n_targets": 20}
+    policy, rng = fg.Policy.from_turn_probabilities([0.8, 0.05]), np.random.default_rng(0)
+    turn = np.r_[0, policy.turn_probability(np.arange(1, 1001))]
+    env, rates = gymnasium.make(NAME, steps=1000, **world), []
+    for episode in range(150):
+        (counter, _), rewards, over = env.reset(seed=episode), [], False
+        assert counter == 0
+        while not over:
+            action, before = int(rng.random() < turn[counter]), counter
+            counter, reward, _, over, _ = env.step(action)
+            assert counter == (0 if reward else 1 if action else before + 1)
+            rewards.append(reward)
+        assert len(rewards) == 1000
+        rates.append(np.mean(rewards))
+    fast = fg.efficiency(fg.World(**world), policy, steps=1000)
+    naive.assert_agree((np.mean(rates), stats.sem(rates)), (fast.mean, fast.sem))
+
+
+def test_rendering_shows_the_walker_move():
+    env = gymnasium.make(NAME, cutoff=3, render_mode="rgb_array")
+    env.reset(seed=0)
+    before = env.render()
+    env.step(0)
+    assert before.shape == (400, 400, 3) and before.dtype == np.uint8
+    assert 0 < (env.render() != before).mean() < 0.01
+
+
+def test_misuse_is_named():
+    env = gymnasium.make(NAME, cutoff=3, steps=1).unwrapped
+    env.reset()
+    with pytest.raises(ValueError, match="action.*2"):
+        env.step(2)
+    env.step(1)
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        env.step(1)

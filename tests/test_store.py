@@ -1,0 +1,138 @@
+import dataclasses
+import json
+import subprocess
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import foraging as fg
+from foraging import store, tasks
+from foraging.study import Study
+
+SMALL = {"walks": 20, "steps": 500, "agents": 2, "episodes": 10, "samples": 4}
+CASE = [(fg.World(3), fg.Policy.levy(1))]
+
+
+@pytest.fixture
+def study(tmp_path):
+    return Study(tmp_path, **SMALL)
+
+
+def files(folder):
+    return {path: path.stat().st_mtime_ns for path in Path(folder).rglob("*.nc")}
+
+
+def test_only_what_is_missing_is_computed(study):
+    (first,) = study.learning([fg.World(3)])
+    before = files(study.folder)
+    _, again = study.learning([fg.World(2), fg.World(3.0)])
+    xr.testing.assert_identical(first, again)
+    assert before.items() < files(study.folder).items() and len(files(study.folder)) == 4
+
+
+def test_every_parameter_gets_a_file_of_its_own(study):
+    changes = [
+        {},
+        {"walks": 21},
+        {"steps": 501},
+        {"episodes": 11},
+        {"seed": 1},
+        {"agent": fg.Agent(0)},
+    ]
+    for change in changes:
+        dataclasses.replace(study, **change).learning([fg.World(3)])
+    worlds = [
+        fg.World(3.0000001),
+        fg.World(3, 99),
+        fg.World(3, detection="disc"),
+        fg.World(3, patches=2, spread=1),
+    ]
+    study.learning(worlds)
+    assert len(files(study.folder)) == 2 * (len(changes) + len(worlds))
+
+
+def test_plain_xarray_opens_a_result(study):
+    study.levy([fg.World(3)])
+    (path,) = files(study.folder)
+    result = xr.load_dataset(path)
+    assert json.loads(result.parameters)["world"]["cutoff"] == 3
+    assert (result.seed, result.format_version, result.model_version) == (
+        "0",
+        1,
+        store.MODEL_VERSION,
+    )
+    assert result.efficiency.long_name and result.trial_beta.dims == ("trial",)
+
+
+@given(position=st.floats(0, 1, exclude_max=True), truncate=st.booleans())
+def test_damage_never_gives_a_wrong_number(tmp_path_factory, position, truncate):
+    study = Study(tmp_path_factory.mktemp("damage"), **SMALL)
+    (good,) = study.scores(CASE)
+    (path,) = files(study.folder)
+    content = bytearray(path.read_bytes())
+    at = int(position * len(content))
+    content[at] ^= 0xFF
+    path.write_bytes(content[:at] if truncate else content)
+    with warnings.catch_warnings(action="ignore"):
+        xr.testing.assert_equal(study.scores(CASE)[0], good)
+
+
+def test_a_damaged_file_is_named_kept_aside_and_recomputed(study):
+    study.scores(CASE)
+    (path,) = files(study.folder)
+    good = path.read_bytes()
+    path.write_bytes(bad := good[:-1] + bytes([good[-1] ^ 1]))
+    with pytest.warns(UserWarning, match=path.name):
+        study.scores(CASE)
+    assert path.read_bytes() == good and path.with_suffix(".damaged").read_bytes() == bad
+
+
+def test_a_newer_format_is_left_alone(study):
+    (result,) = study.scores(CASE)
+    (path,) = files(study.folder)
+    result.assign_attrs(format_version=2).to_netcdf(path, engine="scipy")
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match="format version 2"):
+        study.scores(CASE)
+    assert path.read_bytes() == before
+
+
+def test_a_new_model_version_does_not_reuse_or_replace_results(study, monkeypatch):
+    study.scores(CASE)
+    monkeypatch.setattr(store, "MODEL_VERSION", store.MODEL_VERSION + 1)
+    study.scores(CASE)
+    assert len(files(study.folder)) == 2
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_runs_share_a_folder_and_a_killed_one_resumes(tmp_path):
+    code = "import sys, foraging as fg; from foraging.study import Study\n"
+    code += "Study(sys.argv[1], walks=100, agents=12, episodes=400).learning([fg.World(3)])"
+    runs = [subprocess.Popen([sys.executable, "-c", code, tmp_path / "a"]) for _ in range(2)]
+    while len(files(tmp_path / "a")) < 3:
+        assert all(run.poll() is None for run in runs)
+        time.sleep(0.01)
+    for run in runs:
+        run.kill()
+        run.wait()
+    kept = files(tmp_path / "a")
+    resumed, whole = (
+        Study(tmp_path / n, walks=100, agents=12, episodes=400).learning([fg.World(3)])[0]
+        for n in "ab"
+    )
+    xr.testing.assert_identical(resumed, whole)
+    assert len(kept) < 12 and kept.items() < files(tmp_path / "a").items()
+
+
+def test_the_best_agent_is_scored_again(study):
+    (curves,), (best,) = study.learning([fg.World(3)]), study.best_agents([fg.World(3)])
+    chosen = curves.isel(agent=np.argmax(curves.efficiency.values[:, -1]))
+    assert tasks.policy_of(best) == tasks.policy_of(chosen)
+    assert best.efficiency_sem != chosen.efficiency_sem[-1]
