@@ -1,0 +1,44 @@
+"""The package outside the checkout: from a wheel and from a git URL (which installs HEAD)."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.install
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_package_regenerates_the_figures(route, tmp_path):
+    def run(*command):
+        env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        return subprocess.run(
+            command, cwd=tmp_path, env=env, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+    source = f"git+{ROOT.as_uri()}"
+    if route == "wheel":
+        run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
+        (source,) = tmp_path.glob("*.whl")
+    run(sys.executable, "-m", "venv", "env")
+    run(tmp_path / "env/bin/pip", "install", "--quiet", source)
+    foraging, folder = tmp_path / "env/bin/foraging", tmp_path / "my work"
+
+    # One route uses the shipped results, and the other computes from nothing.
+    flags = ["--quick"] * (route == "git")
+    run(foraging, "figures", folder, *flags)
+    made = folder / ("quick/figures" if flags else "figures")
+    assert {p.name for p in made.iterdir()} == {p.name for p in (ROOT / "figures").iterdir()}
+    if not flags:
+        assert (made / "tables/verdicts.md").read_text() == (
+            ROOT / "figures/tables/verdicts.md"
+        ).read_text()
+
+    notebook = folder / "notebooks" / "08_geometry.ipynb"
+    edited = notebook.read_text().replace("fig9_geometry", "my_figure")
+    notebook.write_text(edited)
+    assert "Keeping your 08_geometry" in run(foraging, "figures", folder, "--only", "08", "--quick")
+    assert notebook.read_text() == edited and (folder / "quick/figures/my_figure.png").exists()
