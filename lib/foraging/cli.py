@@ -21,7 +21,7 @@ QUICK = {
     "walks": 200,
     "agents": 2,
     "episodes": 600,
-    "samples": 9,
+    "samples": 24,
     "effort": 0.02,
     "imitation_episodes": 50,
     "exploration_episodes": 3000,
