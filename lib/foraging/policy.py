@@ -17,6 +17,11 @@ from scipy.special import expit, zeta
 from . import checks
 
 
+def without_repeats(turn: np.ndarray) -> np.ndarray:
+    """Turn probabilities without the trailing ones that only repeat the last value."""
+    return turn[: np.flatnonzero(turn != turn[-1]).max(initial=-1) + 2]
+
+
 class Policy(ABC):
     """When to turn. Build one with the class methods. Policies are immutable and comparable."""
 
@@ -40,8 +45,7 @@ class Policy(ABC):
     @staticmethod
     def from_turn_probabilities(probabilities: ArrayLike) -> "Policy":
         """Turn probabilities from n = 1 on. The last one repeats."""
-        turn = checks.probabilities("probabilities", probabilities)
-        turn = turn[: np.flatnonzero(turn != turn[-1]).max(initial=-1) + 2]
+        turn = without_repeats(checks.probabilities("probabilities", probabilities))
         shown = ", ".join(f"{p:.3g}" for p in turn[:5])
         more = f", ... {len(turn):,} counters" if len(turn) > 5 else ""
         return _Table(turn.tobytes(), f"Policy.from_turn_probabilities([{shown}{more}])")

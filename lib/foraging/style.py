@@ -22,7 +22,6 @@ LOOKS: dict[str, dict[str, Any]] = {
     "best_agent": {"color": "#0173B2", "marker": "o", "label": "Best agent"},
     "mean_agent": {"color": "#56B4E9", "marker": "v", "label": "Mean of the agents"},
     "optimum": {"color": "#000000", "marker": "D", "label": "Optimum"},
-    "two_lengths": {"color": "#CC78BC", "marker": "x", "label": "Two lengths"},
 }
 
 

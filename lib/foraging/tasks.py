@@ -15,7 +15,7 @@ from .engine import subseed
 from .evaluation import Efficiency, efficiency
 from .imitation import imitate
 from .optimum import optimal_policy
-from .policy import Policy
+from .policy import Policy, without_repeats
 from .training import train
 from .walker import trajectory
 from .world import World
@@ -122,8 +122,7 @@ def learning(
         efficiency(world, trained.policies[e], walks, steps, subseed(stream, e))
         for e in checkpoints
     ]
-    turn = trained.h[1] / trained.h.sum(axis=0)
-    turn = turn[: np.flatnonzero(turn != turn[-1]).max(initial=-1) + 2]
+    turn = without_repeats(trained.h[1] / trained.h.sum(axis=0))
     return _dataset(
         episode=("episode", checkpoints),
         **_series("episode", scores),
