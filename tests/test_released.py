@@ -1,23 +1,57 @@
-"""What version 0.1 promised. `released/` holds its names, files and pickles, and one notebook."""
+"""What versions 0.1 and 0.2 promised. `released/` holds their names, files and notebooks."""
 
 import importlib
 import inspect
 import pickle
+import re
+import runpy
 import shutil
+import subprocess
+import sys
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import foraging as fg
 from foraging import Policy, cli, store
 
 RELEASED = Path(__file__).parent / "released"
+SECOND = RELEASED / "0.2"
+each_release = pytest.mark.parametrize("release", [RELEASED, SECOND], ids=["0.1", "0.2"])
+YES, IN_PART, NO = "replicated", "replicated in part", "not replicated"
 
 
-def test_every_name_and_argument_is_still_there():
-    for line in (RELEASED / "api.txt").read_text().splitlines():
+@pytest.fixture
+def no_computing(monkeypatch):
+    monkeypatch.setattr(store.Task, "compute", lambda task: pytest.fail(f"{task.name} is missing"))
+
+
+@each_release
+def test_every_import_path_works_in_a_new_process(release):
+    paths = (release / "paths.txt").read_text().split()
+    # Naming the path after its import also needs each part to be an attribute of the one before.
+    code = "".join(f"import {path}; {path}\n" for path in reversed(paths))
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_short_paths_are_attributes_without_an_import():
+    names = "agent checks engine evaluation geometry gradient imitation optimum policy progress "
+    names += "threads training tuning walker world model.game runtime.engine methods.playing"
+    code = "import foraging as fg\n" + "".join(f"fg.{name}\n" for name in names.split())
+    subprocess.run([sys.executable, "-c", code + "fg.kernels.field.scatter"], check=True)
+
+
+def test_the_commands_run_under_their_released_path():
+    said = subprocess.check_output([sys.executable, "-m", "foraging.cli", "--help"], text=True)
+    assert "figures" in said
+
+
+@each_release
+def test_every_name_and_argument_is_still_there(release):
+    for line in (release / "api.txt").read_text().splitlines():
         place, *arguments = line.split()
         module, name = place.split(":")
         found = reduce(getattr, name.split("."), importlib.import_module(module))
@@ -27,8 +61,7 @@ def test_every_name_and_argument_is_still_there():
             assert all(p.default is not p.empty for p in list(now.values())[len(arguments) :]), line
 
 
-def test_stored_results_are_reused(tmp_path, monkeypatch):
-    monkeypatch.setattr(store.Task, "compute", lambda task: pytest.fail(f"{task.name} is missing"))
+def test_stored_results_are_reused(tmp_path, no_computing):
     folder, world = shutil.copytree(RELEASED / "data", tmp_path / "data"), fg.World(3)
     study = fg.Study(folder, walks=20, steps=500, agents=2, episodes=10, samples=4, effort=0.001)
     thirds = Policy.from_step_lengths({2: 1 / 3, 7: 1 / 3, 90: 1 / 3})
@@ -61,9 +94,101 @@ def test_pickles_open_and_work():
     assert old["trajectory"].plot().has_data() and all(map(repr, old.values()))
 
 
-def test_a_copied_notebook_runs(tmp_path):
-    (tmp_path / "notebooks").mkdir()
-    shutil.copy(RELEASED / "09_replication.ipynb", tmp_path / "notebooks" / "90_mine.ipynb")
-    scale = ["cutoffs=[1,2,3]", "samples=4", "walks=40", "episodes=50"]
-    cli.main(["figures", str(tmp_path), "--only", "90", "--quick", "--set", *scale])
-    assert (tmp_path / "quick/figures/tables/report.md").read_text().count("replicated") == 10
+def test_pickles_of_the_second_release_open_and_work():
+    old, world = pickle.loads((SECOND / "objects.pickle").read_bytes()), fg.World(3)
+    assert old["world"] == fg.World({1: 0.5, 5: 0.5}, 20, 20)
+    assert old["agent"] == fg.Agent(softmax=2, replacing_glow=True)
+    assert old["biexponential"] == Policy.biexponential(1, 400, 0.9)
+    assert old["table"].identity() == Policy.from_step_lengths({3: 0.85, 40: 0.15}).identity()
+    assert np.array_equal(old["efficiency"].finds, fg.efficiency(world, old["levy"], 5, 500).finds)
+    trained = fg.train(world, old["agent"], episodes=3, steps=100)
+    np.testing.assert_allclose(old["training"].h, trained.h)
+    np.testing.assert_allclose(old["curve"].mean, trained.curve(world, 5, 100).mean)
+    assert old["tuned"].policy == fg.best_levy(world, 4, 200).policy
+    pupil = fg.imitate(old["levy"], episodes=2, updates=100, counters=5)
+    assert old["imitation"].policy.identity() == pupil.policy.identity()
+    optimum = fg.optimal_policy(world, 4, 200, effort=1e-4)
+    np.testing.assert_allclose(old["optimum"].weights, optimum.weights)
+    assert old["returns"].turn == pytest.approx(fg.return_probabilities(world).turn)
+    assert old["study"] == fg.Study("results", walks=20)
+    assert old["task"].compute().parameters == old["task"].parameters
+    new = fg.Walker(fg.World(3, 20, 4))
+    assert [old["walker"].step(False) for _ in range(500)] == [new.step(False) for _ in range(500)]
+    assert isinstance(old["error"], fg.GameError) and old["finding"].verdict == IN_PART
+    assert old["trajectory"].plot().has_data() and old["record"].plot().has_data()
+    assert all(map(repr, old.values()))
+
+
+@pytest.fixture(scope="module")
+def cell():
+    """The games of the second release, made again from their source."""
+    names = runpy.run_path(SECOND / "cell.py")
+    return names["LINE"], names["PLANE"], names["TABLE"]
+
+
+def study_games(folder, line, plane, table):
+    study = fg.Study(folder, walks=20, steps=500, agents=2, episodes=10)
+    cases = [(line, table), (plane, table), (plane.in_world(fg.World(3)), table)]
+    cases.append((plane.world, Policy.levy(1)))
+    return study.best_agents([line, plane]) + study.learning([line, plane]) + study.scores(cases)
+
+
+def test_stored_games_are_reused(cell, tmp_path, no_computing):
+    folder = shutil.copytree(SECOND / "games", tmp_path / "data")
+    assert len(study_games(folder, *cell)) == 8
+    assert set(fg.catalogue(folder).status) == {"current"}
+
+
+def test_games_keep_their_names_and_their_walks(cell, tmp_path):
+    study_games(tmp_path, *cell)
+    old, new = (
+        {path.relative_to(folder): xr.load_dataset(path) for path in folder.rglob("*.nc")}
+        for folder in (SECOND / "games", tmp_path)
+    )
+    assert old.keys() == new.keys()
+    for name in old:
+        xr.testing.assert_allclose(old[name], new[name], rtol=1e-9)
+    line, plane, table = cell
+    pickled = pickle.loads((SECOND / "objects.pickle").read_bytes())
+    np.testing.assert_allclose(pickled["record"].segments, fg.trajectory(plane, table, 50).segments)
+    np.testing.assert_allclose(pickled["game_training"].h, fg.train(line, episodes=3, steps=100).h)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="a pickled game holds Python's bytecode")
+def test_pickled_games_open_and_play(cell):
+    line, plane, table = cell
+    old = pickle.loads((SECOND / "games.pickle").read_bytes())
+    assert (old["line"], old["plane"]) == (line, plane)
+    assert fg.Player(old["plane"]).step(1) == fg.Player(plane).step(1)
+    stored = xr.load_dataset(SECOND / "games" / old["task"].name)
+    xr.testing.assert_allclose(old["task"].compute(), stored)
+
+
+def run_copy(notebook, folder, *flags):
+    (folder / "notebooks").mkdir()
+    shutil.copy(notebook, folder / "notebooks" / "90_mine.ipynb")
+    cli.main(["figures", str(folder), "--only", "90", *flags])
+
+
+def verdicts(table):
+    """The verdict in each row of a saved table."""
+    return re.findall(r"\| \*\*([a-z ]+)\*\* \|", table.read_text())
+
+
+def test_a_copied_report_gives_its_verdicts(tmp_path):
+    run_copy(RELEASED / "09_replication.ipynb", tmp_path)
+    # These are what version 0.2 gives. It corrected the rules of claims 6, 7 and 9.
+    expected = [YES, IN_PART, NO, YES, YES, IN_PART, IN_PART, YES, YES, NO]
+    assert verdicts(tmp_path / "figures/tables/report.md") == expected
+
+
+def test_a_copied_notebook_of_games_runs_on_its_stored_results(tmp_path):
+    data = shutil.copytree(SECOND / "data", tmp_path / "stored")
+    stored = set(data.rglob("*.nc"))
+    scale = "cutoffs=[1] walks=200 steps=5000 agents=2 episodes=100 distances=[5] "
+    scale += "game_agents=2 game_walks=40 game_episodes=300"
+    settings = [*scale.split(), f"data_dir={data}"]
+    run_copy(SECOND / "12_your_own_forager.ipynb", tmp_path, "--set", *settings)
+    assert set(data.rglob("*.nc")) == stored
+    expected = [YES, YES, YES, YES, IN_PART, NO]
+    assert verdicts(tmp_path / "custom/figures/tables/resetting.md") == expected
