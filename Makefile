@@ -12,7 +12,7 @@ PY := $(ENV)/bin/python
 SET_UP := $(PYTHON) tools/environment.py "$(ENV)" "$(PYTHON)"
 # `exec` lets signals from make through, and an early Ctrl-C ends the imports without a traceback.
 FORAGING := exec "$(PY)" -c 'import signal; signal.signal(signal.SIGINT, signal.SIG_DFL); \
-	from foraging.cli import main; main()'
+	from foraging.jupyter.commands.cli import main; main()'
 FIGURES := $(FORAGING) figures . $(if $(SCHEDULER),--scheduler "$(SCHEDULER)")
 PEER := build/peer
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import foraging as fg
-from foraging.study import Study
+from foraging.studies.study import Study
 
 W, P = fg.World(3), fg.Policy.constant(0.01)
 

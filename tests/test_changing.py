@@ -12,9 +12,10 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 import foraging as fg
-from foraging import cli, fetching, notebooks, project, store
-from foraging.output import Output
-from foraging.run import Run
+from foraging.jupyter.commands import cli, execution
+from foraging.jupyter.output import Output
+from foraging.jupyter.run import Run
+from foraging.studies import fetching, project, store
 from games import LINE
 
 ROOT = Path(__file__).parents[1]
@@ -139,11 +140,11 @@ def test_an_interrupt_says_that_results_are_kept(tmp_path, monkeypatch):
 def test_plain_papermill_is_checked_and_kept_from_the_published_files(home):
     path, executed = home / "notebooks" / "08_geometry.ipynb", home / "out.ipynb"
     given = {"cutoffs": "[2.5]", "draws": "1e4", "seed": "1e3"}
-    notebooks.execute(path, executed, given)
+    execution.execute(path, executed, given)
     assert set(pd.read_csv(home / "custom/figures/data/fig9_geometry.csv").cutoff) == {2.5}
     assert not (home / "figures").exists()
     with pytest.raises(RuntimeError, match="unknown parameter 'radious'"):
-        notebooks.execute(path, executed, given | {"radious": 1})
+        execution.execute(path, executed, given | {"radious": 1})
 
 
 def test_a_users_text_stays_text(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from foraging import claims, style
+from foraging.jupyter import claims, style
 
 ONES, CUTOFFS = np.ones(4), np.arange(1, 5)
 

@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 
 import foraging as fg
 import games
-from foraging.study import Study
+from foraging.studies.study import Study
 
 SCALE = {"walks": 100, "agents": 10, "episodes": 500, "samples": 12, "effort": 0.002}
 WORLDS = [fg.World(3), fg.World(destructive=True)]

@@ -11,15 +11,16 @@ from scipy import stats
 
 import foraging as fg
 import naive
-from foraging import Policy, World, engine
+from foraging import Policy, World
 from foraging.kernels import field
+from foraging.support import grid, seeds
 
 MIXED = World({1: 0.5, 5: 0.5})
 PARETO = stats.pareto(1.5, scale=0.6)
 
 
 def kicks(world, n=20_000):
-    space, rng = engine.new_field(world), engine.streams(1, 0)[0]
+    space, rng = grid.new_field(world), seeds.streams(1, 0)[0]
     field.scatter(space, rng)
     ends = np.array([field.after_find(space, rng, 0, 0.0, 0.0) for _ in range(n)])
     return np.linalg.norm(ends - space.targets[0], axis=1)

@@ -8,9 +8,9 @@ import xarray as xr
 
 import foraging as fg
 import naive
-from foraging import store
-from foraging.study import Study, efficiencies
-from foraging.tasks import policy_of
+from foraging.studies import store
+from foraging.studies.results import efficiencies, policy_of
+from foraging.studies.study import Study
 
 DATA = Path(__file__).parents[1] / "data"
 WORLDS = [fg.World(cutoff) for cutoff in (0.6, *range(1, 11))]

@@ -8,8 +8,10 @@ from scipy import stats
 
 import foraging as fg
 import naive
-from foraging import Policy, World, engine, threads
+from foraging import Policy, World
 from foraging.kernels import draws, field, flight, imitate
+from foraging.support import grid, seeds, threads
+from foraging.support.lengths import alias_table
 
 # Efficiency x 1000 with its standard error: from the environment of rl-opts 0.2.0, and from a
 # step-by-step simulation written independently of this package, under each detection rule.
@@ -83,8 +85,8 @@ def test_other_worlds(settings, detection):
 def test_a_cast_finds_what_unit_steps_find(log_size, n, log_radius, detection, moves, seed):
     size = 10**log_size
     world = World(size, size, n, size * 10**log_radius, detection)
-    space, rng = engine.new_field(world), np.random.default_rng(seed)
-    field.scatter(space, engine.streams(1, seed)[0])
+    space, rng = grid.new_field(world), np.random.default_rng(seed)
+    field.scatter(space, seeds.streams(1, seed)[0])
     for _ in range(moves):
         field.move_target(space, rng.integers(n), *rng.uniform(0, size, 2))
     for _ in range(20):
@@ -110,7 +112,7 @@ def test_the_generator_is_numpys_sfc64():
 
 
 def test_headings_are_uniform_unit_vectors():
-    rng = engine.streams(1, 0)[0]
+    rng = seeds.streams(1, 0)[0]
     ux, uy = np.array([draws.heading(rng) for _ in range(50_000)]).T
     assert abs(np.hypot(ux, uy) - 1).max() < 1e-8
     assert stats.kstest(np.arctan2(uy, ux), stats.uniform(-np.pi, 2 * np.pi).cdf).pvalue > 1e-3
@@ -121,7 +123,7 @@ def test_headings_are_uniform_unit_vectors():
 )
 def test_drawn_lengths_follow_the_policy(policy):
     lengths = np.empty(10**6, np.int64)
-    imitate.draw_lengths(engine.streams(1, 0)[0], engine.alias_table(policy, 100), lengths)
+    imitate.draw_lengths(seeds.streams(1, 0)[0], alias_table(policy, 100), lengths)
     expected = np.r_[policy.step_length_probability(np.arange(1, 100)), policy.survival(100)]
     seen = np.bincount(lengths, minlength=101)[1:]
     assert not seen[expected == 0].any()

@@ -15,10 +15,10 @@ from scipy import stats
 import foraging as fg
 import naive
 from foraging import Agent, Game, Policy, World
+from foraging.games import compiler
+from foraging.games.rng import streams
 from foraging.kernels import draws
-from foraging.methods import playing
-from foraging.runtime import compiler
-from foraging.study import policy_of
+from foraging.studies.results import policy_of
 from games import LINE, PLANE, turning
 
 EVEN = np.full((2000, 2), 0.5)
@@ -47,7 +47,7 @@ def test_the_learner_is_the_dense_agent(agent, often, mean, seed):
     game, steps = WANDER.with_state(often=often, mean=mean), 400
     h0 = naive.initial_h(agent, 7)
     h, visits = h0.copy(), np.zeros(7, int)
-    for stream in playing.streams(2, seed, "training"):
+    for stream in streams(2, seed, "training"):
         player, glow = fg.Player(game, stream=stream), np.zeros_like(h)
         for _ in range(steps):
             percept = player.percept

@@ -10,8 +10,9 @@ from scipy import stats
 
 import foraging as fg
 import naive
-from foraging import Agent, Policy, World, engine, training
+from foraging import Agent, Policy, World, training
 from foraging.kernels import imitate, learn
+from foraging.support import grid, seeds
 
 agents = st.builds(
     Agent,
@@ -39,11 +40,11 @@ def recorded_episodes(world, agent, episodes, steps, seed):
         return call
 
     real = {name: getattr(learn, name) for name in ("scatter", "heading", "next_turn", "cast")}
-    memory, rng = training.new_memory(agent, steps), engine.streams(1, seed, "training")[0]
+    memory, rng = training.new_memory(agent, steps), seeds.streams(1, seed, "training")[0]
     with pytest.MonkeyPatch.context() as patch:
         for name in real:
             patch.setattr(learn, name, spy(name))
-        learn.train.py_func(engine.new_field(world), memory, rng, episodes, steps)
+        learn.train.py_func(grid.new_field(world), memory, rng, episodes, steps)
     return log
 
 
@@ -94,7 +95,7 @@ def test_turns_are_drawn_with_the_damped_probabilities(softmax):
     h = np.array([[0.99], [0.01]]) + memory.scale[0] * memory.excess[:, n] * 0.95 ** (n + 3)
     h = np.exp(softmax * h) if softmax else h
     expected = Policy.from_turn_probabilities(h[1] / h.sum(axis=0))
-    rng = engine.streams(1, 0)[0]
+    rng = seeds.streams(1, 0)[0]
     seen = np.bincount([learn.next_turn(memory, rng, 1, 20, 3) for _ in range(100_000)])
     mass = np.r_[expected.survival(21), expected.step_length_probability(n)]
     assert stats.chisquare(seen, mass * 100_000).pvalue > 1e-3

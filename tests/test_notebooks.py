@@ -13,11 +13,12 @@ import nbformat
 import psutil
 import pytest
 
-from foraging import cli, notebooks, project
+from foraging.jupyter.commands import cli, notebook_files
+from foraging.studies import project
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-COMMAND = [sys.executable, "-m", "foraging.cli", "figures"]
+COMMAND = [sys.executable, "-m", "foraging.jupyter.commands.cli", "figures"]
 
 
 def names(folder):
@@ -40,13 +41,13 @@ def test_every_notebook_runs_from_nothing_and_stamps_its_output(tmp_path):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_committed_notebooks_are_executed_and_clean(path):
-    code = [cell for cell in notebooks.read(path).cells if cell.cell_type == "code"]
+    code = [cell for cell in notebook_files.read(path).cells if cell.cell_type == "code"]
     assert [cell.metadata.get("tags") for cell in code] == [["parameters"]] + [None] * (
         len(code) - 1
     )
     assert f'Run("{path.stem}", globals()' in code[1].source
-    assert notebooks.defaults(path) == project.published_parameters(ROOT)[path.stem]
-    assert notebooks.defaults(path)["preview"] is False
+    assert notebook_files.defaults(path) == project.published_parameters(ROOT)[path.stem]
+    assert notebook_files.defaults(path)["preview"] is False
     assert max(len(cell.source.splitlines()) for cell in code) <= 30
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     outputs = [output for cell in code for output in cell.outputs]
@@ -59,7 +60,7 @@ def test_committed_notebooks_are_executed_and_clean(path):
 
 def test_the_docs_quote_the_current_tables():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        assert notebooks.quote_tables(page, ROOT / "figures" / "tables") == page.read_text()
+        assert notebook_files.quote_tables(page, ROOT / "figures" / "tables") == page.read_text()
     assert "<!-- table verdicts -->" in (ROOT / "README.md").read_text()
 
 
@@ -159,7 +160,8 @@ def test_make_passes_text_as_typed_and_a_signal_ends_it_cleanly(number, send, tm
 
 
 def test_an_unpublished_notebook_stays_out_of_a_fresh_runs_figures(tmp_path):
-    source = "from foraging.run import Run\nRun('99_mine', globals()).table(str(pair), 'mine')"
+    source = "from foraging.jupyter.run import Run\n"
+    source += "Run('99_mine', globals()).table(str(pair), 'mine')"
     write_notebook(tmp_path, "99_mine", 'figure_dir, pair = "", (1, "a")', source)
     cli.main(["figures", str(tmp_path), "--fresh", "--only", "99"])
     assert (tmp_path / "custom/figures/tables/mine.md").read_text() == "(1, 'a')"

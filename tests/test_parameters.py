@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from foraging import cli
-from foraging.parameters import assigned, coerce
+from foraging.jupyter.commands import cli
+from foraging.jupyter.parameters import assigned, coerce
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import foraging as fg
-from foraging import Policy, engine, store, tasks
+from foraging import Policy
+from foraging import policy as policies
+from foraging.analysis import optimum
 from foraging.kernels import imitate
-from foraging.methods import optimum
-from foraging.model import policy as policies
+from foraging.studies import store, tasks
+from foraging.studies.results import policy_of
+from foraging.support import seeds
+from foraging.support.lengths import alias_of
 
 FUNCTIONS = [(np, name) for name in ("exp", "expm1", "log", "log1p", "power")]
 FUNCTIONS += [(policies, "zeta"), (policies, "expit"), (optimum, "log_softmax")]
@@ -26,12 +30,15 @@ def nudged(values, rng):
 
 def everything(folder):
     world = fg.World(3)
-    study = fg.Study(folder, walks=40, steps=3000, agents=2, episodes=60, samples=12, effort=0.002)
+    scale = {"walks": 40, "steps": 3000, "agents": 2, "episodes": 60, "samples": 12}
+    # One worker gets the same nudges in every run. That matters: a Bayesian search this small has
+    # near ties, the exception in docs/data.md, and about half of all nudges tip one.
+    study = fg.Study(folder, **scale, effort=0.002, workers=1)
     typed = Policy.from_turn_probabilities(np.exp(-np.arange(1, 5000) / 700))
     truncated = Policy.biexponential(0.6, 5000, 0.94).truncated(2000)
     study.contest(world)
     best, _ = study.optima([world] * 2, [None, truncated])
-    study.evidence((world, tasks.policy_of(best)))
+    study.evidence((world, policy_of(best)))
     study.scores((world, policy) for policy in (typed, truncated, Policy.constant(0.5)))
     study.imitations((truncated, 100))
     return {p.relative_to(folder): xr.load_dataset(p) for p in folder.rglob("*.nc")}
@@ -74,8 +81,8 @@ def test_tables_that_differ_have_different_names():
 def test_tied_weights_draw_the_same_lengths(mass):
     drawn = np.empty((5, 1000), np.int64)
     for seed, lengths in enumerate(drawn):
-        table = engine.alias_of(nudged(0.3 * mass, np.random.default_rng(seed)))
-        imitate.draw_lengths(engine.streams(1, 0)[0], table, lengths)
+        table = alias_of(nudged(0.3 * mass, np.random.default_rng(seed)))
+        imitate.draw_lengths(seeds.streams(1, 0)[0], table, lengths)
     assert np.all(drawn == drawn[0])
 
 

@@ -14,8 +14,7 @@ import numpy as np
 import pytest
 
 import foraging as fg
-from foraging import progress, threads
-from foraging.model import machine
+from foraging.support import machine, progress, threads
 
 TINY = "fg.World(1e-4, size=1e-3, radius=1e-10)"  # a step crosses the box a thousand times
 TINIER = "fg.World(1e-6, 1e-6, 10**6, radius=1e-30)"  # and here one step takes many seconds
@@ -37,7 +36,7 @@ CALLS = [
 def test_an_interrupt_stops_all_threads_within_two_seconds(tmp_path):
     code = f"""
 import signal, sys, threading, foraging as fg
-from foraging.study import Study
+from foraging.studies.study import Study
 signal.signal(signal.SIGINT, signal.default_int_handler)
 w, p = fg.World(3), fg.Policy.levy(1)
 game = fg.Game(lambda s, action, rng, targets: (0, fg.move(s, targets)), 1, 2, {{}}, {TINY})
@@ -132,7 +131,8 @@ def test_the_cache_sees_an_edit_to_a_callee_and_may_be_damaged_or_unwritable(tmp
     package = tmp_path / "foraging"
     shutil.copytree(Path(fg.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
     code = "import foraging as fg; from foraging.kernels.field import anywhere\n"
-    code += "print(anywhere(fg.engine.new_field(fg.World(3)), fg.engine.streams(1, 0)[0])[0])"
+    code += "from foraging.support import grid, seeds\n"
+    code += "print(anywhere(grid.new_field(fg.World(3)), seeds.streams(1, 0)[0])[0])"
 
     def run(**env):
         env = os.environ | {"NUMBA_CACHE_DIR": "", "PYTHONPATH": str(tmp_path)} | env

@@ -14,8 +14,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import foraging as fg
-from foraging import store, tasks
-from foraging.study import Study
+from foraging.studies import store
+from foraging.studies.results import policy_of
+from foraging.studies.study import Study
 
 SMALL = {"walks": 20, "steps": 500, "agents": 2, "episodes": 10, "samples": 4}
 CASE = [(fg.World(3), fg.Policy.levy(1))]
@@ -114,7 +115,7 @@ def test_a_new_model_version_does_not_reuse_or_replace_results(study, monkeypatc
 
 @pytest.mark.filterwarnings("error")
 def test_two_runs_share_a_folder_and_a_killed_one_resumes(tmp_path):
-    code = "import sys, foraging as fg; from foraging.study import Study\n"
+    code = "import sys, foraging as fg; from foraging.studies.study import Study\n"
     code += "Study(sys.argv[1], walks=100, agents=12, episodes=400).learning([fg.World(3)])"
     runs = [subprocess.Popen([sys.executable, "-c", code, tmp_path / "a"]) for _ in range(2)]
     while len(files(tmp_path / "a")) < 3:
@@ -162,5 +163,5 @@ def test_the_catalogue_lists_every_file(study, monkeypatch):
 def test_the_best_agent_is_scored_again(study):
     (curves,), (best,) = study.learning([fg.World(3)]), study.best_agents([fg.World(3)])
     chosen = curves.isel(agent=np.argmax(curves.efficiency.values[:, -1]))
-    assert tasks.policy_of(best) == tasks.policy_of(chosen)
+    assert policy_of(best) == policy_of(chosen)
     assert best.efficiency_sem != chosen.efficiency_sem[-1]

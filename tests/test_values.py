@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import foraging as fg
 from foraging import Policy
-from foraging.output import Output
+from foraging.jupyter.output import Output
 
 SMALL = {"walks": 20, "steps": 300, "agents": 2, "episodes": 5, "samples": 4, "effort": 1e-4}
 

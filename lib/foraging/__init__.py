@@ -4,73 +4,72 @@
 >>> world = fg.World(cutoff=3)
 >>> learned = fg.train(world, fg.Agent()).policy
 >>> score = fg.efficiency(world, learned)
+
+The modules beside this one are the core. Read `world`, `policy` and `agent` for what is studied,
+then `walker`, `evaluation` and `training` for a step, a score and learning. The folders can wait.
 """
 
 from importlib import import_module
 from typing import Any
 
-from . import aliases
-from .methods.curves import LearningCurve
-from .methods.evaluation import Efficiency, efficiency
-from .methods.geometry import ReturnProbabilities, return_probabilities
-from .methods.gradient import Evidence, evidence
-from .methods.imitation import Imitation, imitate
-from .methods.optimum import Optimum, optimal_policy
-from .methods.playing import Player, Record
-from .methods.training import Training, train
-from .methods.tuning import Tuned, best_biexponential, best_levy
-from .methods.walker import Trajectory, Walker, trajectory
-from .model.agent import Agent
-from .model.game import Game
-from .model.policy import Policy
-from .model.program import GameError
-from .model.world import World
-from .runtime.compiler import move
+from .agent import Agent
+from .evaluation import Efficiency, efficiency
+from .policy import Policy
+from .support import aliases
+from .support.curves import LearningCurve
+from .training import Training, train
+from .walker import Trajectory, Walker, trajectory
+from .world import World
 
-aliases.install()
+__version__ = "0.3.0"
 
-__version__ = "0.2.0"
+# The additions to the core, and the module of each. It is loaded when its name is first used.
+_ADDITIONS = {
+    "Evidence": "analysis.gradient",
+    "evidence": "analysis.gradient",
+    "Imitation": "analysis.imitation",
+    "imitate": "analysis.imitation",
+    "Optimum": "analysis.optimum",
+    "optimal_policy": "analysis.optimum",
+    "ReturnProbabilities": "analysis.geometry",
+    "return_probabilities": "analysis.geometry",
+    "Tuned": "analysis.tuning",
+    "best_biexponential": "analysis.tuning",
+    "best_levy": "analysis.tuning",
+    "Game": "games",
+    "GameError": "games",
+    "Player": "games",
+    "Record": "games",
+    "move": "games",
+    "Study": "studies.study",
+    "catalogue": "studies.catalogue",
+    "explore": "jupyter.explorer.controls",
+}
 __all__ = [
     "Agent",
     "Efficiency",
-    "Evidence",
-    "Game",
-    "GameError",
-    "Imitation",
     "LearningCurve",
-    "Optimum",
-    "Player",
     "Policy",
-    "Record",
-    "ReturnProbabilities",
-    "Study",
     "Training",
     "Trajectory",
-    "Tuned",
     "Walker",
     "World",
-    "best_biexponential",
-    "best_levy",
-    "catalogue",
     "efficiency",
-    "evidence",
-    "explore",
-    "imitate",
-    "move",
-    "optimal_policy",
-    "return_probabilities",
     "train",
     "trajectory",
+    *_ADDITIONS,
 ]
-# These load pandas, xarray or the widgets, which a plain script should not wait for.
-_ON_DEMAND = {"Study": "study", "catalogue": "inventory", "explore": "explorer"}
+
+aliases.install()
 
 
 def __getattr__(name: str) -> Any:
-    if name in _ON_DEMAND:
-        return getattr(import_module(f"{__name__}.{_ON_DEMAND[name]}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in _ADDITIONS:
+        return aliases.submodule(__name__, name)
+    addition = getattr(import_module(f"{__name__}.{_ADDITIONS[name]}"), name)
+    globals()[name] = addition  # the next use finds it at once
+    return addition
 
 
 def __dir__() -> list[str]:
-    return [*globals(), *_ON_DEMAND]
+    return sorted({*globals(), *_ADDITIONS})

@@ -24,12 +24,12 @@ def _cache_folder() -> str | None:
     numba's own check looks at one file, and so misses an edit to a callee in another.
     """
     here = Path(__file__).parent
-    sources = b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))
+    paths = [*here.glob("*.py"), *here.parent.glob("*/kernels/*.py")]  # an addition may have some
+    sources = b"".join(path.read_bytes() for path in sorted(paths))
     name = "foraging-" + hashlib.sha256(sources).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for parent in filter(
-        None, [os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache]
-    ):
+    parents = [os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", user_cache]
+    for parent in filter(None, parents):
         folder = Path(parent) / name
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Projective simulation, a flight at a time.
+"""Projective simulation, a flight at a time. `Agent.learn` states the rule that this follows.
 
 Between two rewards the h-values only relax towards their initial values, all by the same factor,
 and the glow is fixed by the lengths flown. So both matrices are touched only at a reward. Time is

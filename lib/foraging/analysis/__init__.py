@@ -1,0 +1,1 @@
+"""Questions about a world: the best benchmarks, the optimum, imitation and geometry."""

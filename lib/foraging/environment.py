@@ -1,0 +1,94 @@
+"""What scoring, training and studies need from the place where a forager searches.
+
+`World` is the paper's environment. Another kind subclasses `Environment`, and registers its own
+version of each of the four functions below. A world's versions are in `evaluation`, `training`,
+`walker` and `support.limits`.
+"""
+
+from abc import ABC, abstractmethod
+from functools import singledispatch
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from .agent import Agent
+from .support import checks
+
+
+class Environment(ABC):
+    """A search problem: what a forager perceives, what it can do, and what it earns."""
+
+    actions: int  # how many there are to choose from
+
+    @abstractmethod
+    def checked_policy(self, policy: Any) -> Any:
+        """`policy` in the form that this environment runs, or a ValueError."""
+
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """All that decides its results. A study derives its seeds from these."""
+
+    def label(self) -> dict[str, Any]:
+        """What a stored result says about its environment."""
+        return self.settings()
+
+
+class Trainee(Protocol):
+    """An agent in training."""
+
+    episodes_per_call: int  # as many as take a fraction of a second
+
+    def practise(self, episodes: int) -> None:
+        """Train for that many more episodes."""
+
+    def report(self) -> tuple[np.ndarray, Any, np.ndarray]:
+        """The h-values, the policy, and the decisions at each percept since the last report."""
+
+
+class Footprint(NamedTuple):
+    """The memory that work takes, in bytes."""
+
+    world: Any  # the World whose targets each worker lays out, or None
+    per_walk: int
+    per_job: int  # for one score or one training
+    per_worker: int
+    per_checkpoint: int
+
+
+@singledispatch
+def total_rewards(
+    world: Environment,
+    policy: Any,
+    walks: int,
+    steps: int,
+    seed: int,
+    workers: int | None,
+    layout_seed: int | None,
+) -> np.ndarray:
+    """(walks,): what a frozen policy earns in each walk."""
+    raise NotImplementedError(f"{world} cannot score a policy")
+
+
+@singledispatch
+def new_trainee(world: Environment, agent: Agent, steps: int, seed: int) -> Trainee:
+    """An untrained agent, for episodes of `steps`."""
+    raise NotImplementedError(f"{world} cannot train an agent")
+
+
+@singledispatch
+def record(world: Environment, policy: Any, steps: int, seed: int) -> Any:
+    """One walk, step by step, as an object that can `plot` itself."""
+    raise NotImplementedError(f"{world} cannot record a walk")
+
+
+@singledispatch
+def footprint(world: Environment, steps: int) -> Footprint:
+    """The memory for walks or episodes of `steps`."""
+    raise NotImplementedError(f"{world} does not tell the memory that it needs")
+
+
+def checked(world: Any) -> Environment:
+    """`world`, if it is an environment."""
+    if not isinstance(world, Environment):
+        raise checks.error("world", world, "a foraging.World or a foraging.Game")
+    return world

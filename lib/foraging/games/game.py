@@ -1,0 +1,203 @@
+"""A game: a search problem of the user's own, given as the function that makes one step."""
+
+import copy
+import difflib
+import json
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from ..environment import Environment
+from ..support import checks, labels
+from ..support.digits import describe
+from ..world import World
+from . import bytecode
+from .freezing import Program, freeze, is_numeric
+from .mistakes import mistake
+
+PLACE = ("x", "y", "heading")  # the fields that a world adds
+KINDS = {"b": bool, "i": np.int64, "u": np.int64, "f": float}  # of a field, by numpy's letter
+EDGE_BYTES = 100  # for each percept and action: the learner's arrays, the h-values and the policy
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Game(Environment):
+    """`step(s, action, rng)` changes the state `s`, and returns the next percept and the reward.
+
+    percepts, actions: how many there are. Both count from 0, and an episode starts at percept 0.
+    state: the fields of `s` at the start of an episode: numbers, flags or arrays of them.
+    world: adds `s.x`, `s.y` and `s.heading` (radians), uniform unless `state` gives them, and a
+        fourth argument `targets`, for `move(s, targets)`.
+
+    The step, its helpers and the globals that they read are frozen when the game is made.
+    """
+
+    step: Callable[..., tuple[int, float]]
+    percepts: int
+    actions: int
+    state: Mapping[str, Any]
+    world: World | None = None
+
+    def __post_init__(self) -> None:
+        percepts = checks.count("percepts", self.percepts, 1, 10**9)
+        actions = checks.count("actions", self.actions, 1, 10**6)
+        checks.fits("percepts × actions", percepts * actions, EDGE_BYTES * percepts * actions)
+        if self.world is not None:
+            checks.instance("world", self.world, World)
+        vars(self).update(percepts=percepts, actions=actions, _program=freeze(self.step))
+        self._keep_state(self.state)
+        self._check_step()
+
+    def _keep_state(self, state: Any) -> None:
+        given = labels.read("state", state)
+        if given is None:
+            raise checks.error("state", state, "a dict of fields and their first values")
+        fields = {}
+        for name, value in given.items():
+            if not (isinstance(name, str) and name.isidentifier() and name[0] != "_"):
+                raise checks.error("a field of state", name, "a name, such as 'clock'")
+            fields[name] = self._checked_field(name, value)
+        vars(self)["state"] = MappingProxyType(fields)
+
+    def _checked_field(self, name: str, value: Any) -> Any:
+        """A flag, a whole number or a real number, or a read-only array of one of these."""
+        array = np.array(value) if is_numeric(value) else None
+        if array is None or array.dtype.kind not in KINDS or array.size == 0:
+            raise checks.error(f"state[{name!r}]", value, "a number, a flag or an array of them")
+        if self.world and name in PLACE:
+            return checks.number(f"state[{name!r}]", value, -1e9, 1e9)
+        array = array.astype(KINDS[array.dtype.kind])
+        array.flags.writeable = False
+        return checks.plain(array)
+
+    def _check_step(self) -> None:
+        code = self.program.function.__code__
+        arguments = self.arguments("s", "action", "rng", "targets")
+        required = code.co_argcount - len(self.program.function.__defaults__ or ())
+        if not required <= len(arguments) <= code.co_argcount:
+            having = "with" if self.world else "without"
+            problem = f"the step of a game {having} a world must take ({', '.join(arguments)})"
+            raise mistake(problem, bytecode.first_line(code))
+        state_name = code.co_varnames[0]
+        if state_name in bytecode.assigned_names(code):
+            return  # the name may then stand for something else, which only the compiler can tell
+        for _, (name, *attributes), place in bytecode.reads(code):
+            if name == state_name and attributes and attributes[0] not in self.fields:
+                raise mistake(self.no_field(attributes[0]), place)
+
+    def arguments(self, s: Any, action: Any, rng: Any, targets: Any) -> tuple[Any, ...]:
+        """Those of the four that the step takes."""
+        return (s, action, rng, targets) if self.world else (s, action, rng)
+
+    def no_field(self, name: str) -> str:
+        """The words for a field that the state lacks."""
+        close = difflib.get_close_matches(name, self.fields, 1)
+        hint = f"Did you mean {close[0]!r}?" if close else f"It has: {', '.join(self.fields)}."
+        return f"the state has no field {name!r}. {hint}"
+
+    @property
+    def program(self) -> Program:
+        """The frozen step."""
+        return vars(self)["_program"]
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """The whole first state. NaN stands for a place or heading that is drawn at random."""
+        drawn = dict.fromkeys(PLACE, np.nan) if self.world else {}
+        return drawn | dict(self.state)
+
+    def with_state(self, **changes: Any) -> "Game":
+        """The same game from other first values. It needs no new compile."""
+        for name, value in changes.items():
+            if name not in self.fields:
+                raise ValueError(self.no_field(name))
+            if isinstance(self.fields[name], float):  # a real field stays real
+                changes[name] = checks.number(name, value, -1e300)
+        other = copy.copy(self)
+        other._keep_state(dict(self.state) | changes)
+        return other
+
+    def in_world(self, world: World) -> "Game":
+        """The same game among other targets. It needs no new compile."""
+        if self.world is None:
+            raise checks.error("the game", self, "one that was made with a world")
+        other = copy.copy(self)
+        vars(other)["world"] = checks.instance("world", world, World)
+        return other
+
+    def warn_if_edited(self) -> None:
+        """Tell a user who changed a helper or a global, and did not make the game again."""
+        try:
+            is_copy = self.step is self.program.function  # as it is after pickling
+            edited = not is_copy and freeze(self.step).key != self.program.key
+        except ValueError:
+            edited = True
+        if edited:
+            warnings.warn(
+                f"a helper or a global of {self.program.function.__name__} has changed since this "
+                "Game was made. The game keeps the old one; make it again to use the new.",
+                stacklevel=5,  # the user's call of efficiency, train or trajectory
+            )
+
+    def checked_policy(self, policy: Any) -> np.ndarray:
+        """A game runs a (percepts, actions) array. A labelled table is read by its labels."""
+        shape = self.percepts, self.actions
+        table = labels.by_percept(policy)
+        if not is_numeric(table) or np.shape(table) != shape:
+            given = np.shape(table) if is_numeric(table) else policy
+            allowed = "array of probabilities: a row for each percept, a column for each action"
+            raise checks.error("policy", given, f"a {shape} {allowed}")
+        table = np.array(table, float, order="C")
+        good = np.all(table >= 0, axis=1) & (abs(table.sum(axis=1) - 1) <= 1e-6)
+        if not good.all():
+            percept = int(good.argmin())
+            row = table[percept].tolist()
+            raise checks.error(f"row {percept} of policy", row, "probabilities that sum to 1")
+        return table
+
+    def settings(self) -> dict[str, Any]:
+        """All that decides the game's results."""
+        state = {name: describe(value) for name, value in self.state.items()}
+        sizes = {"percepts": self.percepts, "actions": self.actions}
+        world = self.world.settings() if self.world else None
+        return {"step": self.program.key, **sizes, "state": state, "world": world}
+
+    def label(self) -> dict[str, Any]:
+        """Its settings, the step's name, and the whole world."""
+        return self.settings() | {"name": self.program.function.__name__, "world": self.world}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Game) and self._text() == other._text()
+
+    def __hash__(self) -> int:
+        return hash(self._text())
+
+    def _text(self) -> str:
+        return json.dumps(self.settings(), sort_keys=True, default=repr)
+
+    def __copy__(self) -> "Game":
+        other = object.__new__(Game)
+        vars(other).update(vars(self))
+        return other
+
+    def __getstate__(self) -> bytes:
+        import cloudpickle  # sends the function itself: a cell's is not importable elsewhere
+
+        frozen = {"step": self.program.function, "state": dict(self.state)}
+        return cloudpickle.dumps(vars(self) | frozen)
+
+    def __setstate__(self, content: bytes) -> None:
+        import cloudpickle
+
+        vars(self).update(cloudpickle.loads(content))
+        self._keep_state(self.state)
+
+    def __repr__(self) -> str:
+        text = (
+            f"{self.program.function.__name__}, {self.percepts:,} percepts, {self.actions} actions"
+        )
+        return f"Game({text}, {self.world})" if self.world else f"Game({text})"

@@ -1,0 +1,1 @@
+"""What notebooks use (`run`, `style`, the `explorer`), and the `commands` that run them."""

@@ -1,0 +1,1 @@
+"""The `foraging` command, and how it reads and executes notebooks."""

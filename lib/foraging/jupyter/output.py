@@ -1,0 +1,98 @@
+"""Saves figures, their numbers and tables."""
+
+import hashlib
+import io
+import os
+import re
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ..support import checks
+from ..support.files import write_atomically
+from . import style
+
+SHADES = 2  # of 255: pictures this near differ only by the last bits of their coordinates
+Files = dict[str, bytes]
+
+
+def _render(figure: Figure, box: Any, kind: str, metadata: dict[str, Any]) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=200, bbox_inches=box, metadata=metadata)
+    return buffer.getvalue()
+
+
+def _same_picture(old: Path, new: bytes) -> bool:
+    """Whether the PNG file shows what `new` does, and its PDF is the one made with it."""
+    try:
+        with Image.open(old) as before, Image.open(io.BytesIO(new)) as now:
+            pair = hashlib.sha256(old.with_suffix(".pdf").read_bytes()).hexdigest()
+            if before.info.get("PDF") != pair or before.size != now.size:
+                return False
+            shades = abs(np.asarray(before, np.int16) - np.asarray(now)).max()
+            # A last bit can tip how a line is simplified, so either format may show the sameness.
+            return bool(now.info["PDF"] == pair or shades <= SHADES)
+    except (OSError, ValueError):
+        return False
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    def inert(value: Any) -> Any:  # a spreadsheet would run such a text as a formula
+        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+@-]", value) else value
+
+    texts = {name: table[name].map(inert) for name in table.select_dtypes(exclude="number")}
+    text = table.assign(**texts).to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    return text.encode()
+
+
+class Output:
+    """Sets the style, and saves into `folder`. A `stamp` is printed on everything saved."""
+
+    def __init__(self, folder: str | os.PathLike[str], stamp: str = "") -> None:
+        self.folder, self.stamp = checks.folder("figure_dir", folder), stamp
+        style.use()
+
+    def figure(self, figure: Figure, name: str, data: pd.DataFrame | None = None) -> None:
+        """Save NAME.png and NAME.pdf, and the plotted numbers, `data`, as data/NAME.csv."""
+        self.write(self.figure_files(figure, name, data))
+
+    def text(self, text: str, name: str) -> None:
+        """Save Markdown as tables/NAME.md. The README and docs quote these files."""
+        self.write(self.text_files(text, name))
+
+    def figure_files(self, figure: Figure, name: str, data: pd.DataFrame | None) -> Files:
+        """The files of a figure. A picture that the folder already has keeps its bytes."""
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")  # laying out takes longer than drawing, so do it once
+        for legend in figure.legends:  # or it would move to the edge of the cropped picture
+            if legend.get_bbox_to_anchor() is figure.bbox:
+                legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
+        if self.stamp:
+            lines = textwrap.fill(self.stamp, int(13 * figure.get_figwidth()))
+            look: Any = {"color": "#B00020", "weight": "bold", "parse_math": False}
+            above = (figure.get_tightbbox().y1 + 0.08) / figure.get_figheight()
+            figure.text(0.5, above, lines, ha="center", va="bottom", **look)
+        box = figure.get_tightbbox().padded(0.1)
+        pdf = _render(figure, box, "pdf", {"CreationDate": None})
+        png = _render(figure, box, "png", {"PDF": hashlib.sha256(pdf).hexdigest()})
+        files = {f"{name}.pdf": pdf, f"{name}.png": png}
+        if _same_picture(self.folder / f"{name}.png", png):
+            files = {file: (self.folder / file).read_bytes() for file in files}
+        if data is not None:
+            files[f"data/{name}.csv"] = _csv(data.assign(stamp=self.stamp) if self.stamp else data)
+        return files
+
+    def text_files(self, text: str, name: str) -> Files:
+        """The file of a table."""
+        literal = re.sub(r"([\\`*\[\]<>|$&]|\b_|_\b)", r"\\\1", " ".join(self.stamp.split()))
+        return {f"tables/{name}.md": ((f"**{literal}**\n\n" if literal else "") + text).encode()}
+
+    def write(self, files: Files) -> None:
+        """Put files in the folder."""
+        for name, content in files.items():
+            write_atomically(self.folder / name, content)

@@ -1,1 +1,0 @@
-"""What is studied: worlds, policies and agents. Plain, immutable and validated."""

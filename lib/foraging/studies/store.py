@@ -1,0 +1,160 @@
+"""Stored results: one netCDF file for each task, named after what was asked."""
+
+import dataclasses
+import functools
+import hashlib
+import json
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..agent import Agent
+from ..environment import Environment
+from ..policy import Policy
+from ..support import digits
+from ..support.cutoffs import Cutoffs
+from ..support.files import write_atomically
+from ..world import World
+
+FORMAT_VERSION = 1  # the layout of the files; raise it only with a migration
+MODEL_VERSION = 1  # raise it when any task gives other numbers for the same arguments
+
+
+# The fields of format version 1. Later ones appear in a label only when not at their default.
+ALWAYS = {
+    World: ("cutoff", "size", "n_targets", "radius", "detection"),
+    Agent: ("damping", "glow_damping", "initial_h"),
+}
+
+
+class Task:
+    """A call of a function in `tasks/`, or of the user's own, not yet made."""
+
+    def __init__(self, function: Callable[..., xr.Dataset], **arguments: Any) -> None:
+        self.function, self.arguments = function, arguments
+        self.model_version = MODEL_VERSION
+        self.name, self.parameters = self._label(_describe)
+
+    def _label(self, describe: Callable[[Any], Any]) -> tuple[str, str]:
+        parameters = json.dumps(self.arguments, sort_keys=True, default=describe)
+        key = digits.sha256(f"{self.model_version} {parameters}".encode())[:16]
+        cutoff = getattr(self.arguments.get("world"), "cutoff", None)
+        prefix = f"cutoff{cutoff:g}-" if isinstance(cutoff, float) else ""
+        return f"{self.function.__name__}/{prefix}{key}.nc", parameters
+
+    def labels(self) -> dict[str, str]:
+        """{file name: parameters}: where the result goes, then where version 0.1 put it."""
+        old_name, old_parameters = self._label(_describe_exactly)
+        return {self.name: self.parameters, old_name: old_parameters}
+
+    def compute(self) -> xr.Dataset:
+        """Make the call, and label the result."""
+        if self.model_version != MODEL_VERSION:
+            raise RuntimeError("a worker has another version of foraging; install the same on all")
+        result = self.function(**self.arguments)
+        result.attrs.update(
+            task=self.function.__name__,
+            parameters=self.parameters,
+            seed=str(self.arguments["seed"]),  # netCDF 3 has no 64-bit integers
+            model_version=MODEL_VERSION,
+            format_version=FORMAT_VERSION,
+            checksum=_checksum(result),
+        )
+        return result
+
+
+def identity(policy: Policy | np.ndarray) -> str:
+    """`Policy.identity`, also for the table that is a game's policy."""
+    if isinstance(policy, Policy):
+        return policy.identity()
+    rounded = digits.rounded_probabilities(policy)
+    return f"probabilities with sha256 {digits.sha256(rounded.tobytes())}"
+
+
+def _describe(value: Any) -> Any:
+    """An argument of a task, as JSON can hold it."""
+    for kind, always in ALWAYS.items():
+        if isinstance(value, kind):
+            given = ((f, getattr(value, f.name)) for f in dataclasses.fields(value))  # type: ignore
+            return {f.name: v for f, v in given if f.name in always or v != f.default}
+    if isinstance(value, Environment):
+        return value.label()
+    if isinstance(value, Policy):
+        return value.identity()
+    if isinstance(value, Cutoffs):
+        return value.label
+    if isinstance(value, np.ndarray) and value.ndim == 2:
+        return identity(value)
+    if isinstance(value, np.generic | np.ndarray | xr.DataArray):
+        return np.asarray(value).tolist()
+    raise TypeError(f"cannot label a stored result with {value!r}")
+
+
+def _describe_exactly(value: Any) -> Any:
+    return value.exact_identity() if isinstance(value, Policy) else _describe(value)
+
+
+def _checksum(result: xr.Dataset) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(map(str, result.variables)):
+        variable = result.variables[name]
+        values = np.asarray(variable.values, "<f8")
+        digest.update(f"{name} {variable.dims}".encode())
+        digest.update(np.where(np.isnan(values), np.inf, values).tobytes())
+    return digest.hexdigest()
+
+
+def save(folder: Path, task: Task, result: xr.Dataset) -> None:
+    """Store the result of `task`."""
+    write_atomically(folder / task.name, bytes(result.to_netcdf(engine="scipy")))
+
+
+def is_intact(result: xr.Dataset) -> bool:
+    """Whether a result's numbers are those that were stored."""
+    return result.attrs["checksum"] == _checksum(result)
+
+
+def peek(folder: Path, task: Task) -> xr.Dataset | None:
+    """The result of `task` if a sound file has it, and otherwise None, without a word."""
+    with suppress(Exception):
+        return _parse((folder / task.name).read_bytes(), task.parameters).copy(deep=True)
+    return None
+
+
+def load(folder: Path, task: Task) -> xr.Dataset | None:
+    """The stored result of `task`, or None. A damaged file is named and set aside."""
+    for name, parameters in task.labels().items():
+        path = folder / name
+        try:
+            content = path.read_bytes()
+        except FileNotFoundError:
+            continue
+        try:
+            result = _parse(content, parameters)
+        except Exception as problem:  # a parser can fail in any way on arbitrary bytes
+            message = f"{path} is damaged and will be recomputed ({problem!r:.80})"
+            warnings.warn(message, stacklevel=2)
+            with suppress(PermissionError):  # published results may be read-only
+                write_atomically(path.with_suffix(".damaged"), content)
+            continue
+        if (version := result.attrs["format_version"]) > FORMAT_VERSION:
+            raise ValueError(
+                f"{path} has format version {version}, but this foraging reads up to "
+                f"{FORMAT_VERSION}. Upgrade foraging, or use another data folder."
+            )
+        return result.copy(deep=True)
+    return None
+
+
+@functools.lru_cache(1024)  # a notebook asks for the same results again and again
+def _parse(content: bytes, parameters: str) -> xr.Dataset:
+    result = xr.load_dataset(content, engine="scipy", decode_times=False)
+    readable = int(result.attrs["format_version"]) <= FORMAT_VERSION
+    if readable and not (result.attrs["parameters"] == parameters and is_intact(result)):
+        raise ValueError("its content does not match its label")
+    return result

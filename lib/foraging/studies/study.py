@@ -1,0 +1,251 @@
+"""Many runs at one scale: loads the results that are stored, and computes and stores the rest."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .. import environment
+from ..agent import Agent
+from ..environment import Environment
+from ..policy import Policy
+from ..support import checks, labels, limits, threads
+from ..support.curves import LearningCurve
+from ..world import World
+from . import cluster, fetching, project, tasks
+from .results import best_agent, efficiencies, policy_of, stacked_agents
+from .store import Task
+
+# Where a learning curve is scored, in 12,000ths of the training.
+CHECKPOINTS = np.array([0, 25, 50, 100, 200, 400, 800, 1500, 2500, 4000, 6000, 9000, 12000]) / 12000
+Worlds = Environment | Iterable[Environment]
+PAPER_D2: dict[float | None, float] = {0.6: 13047.89, 1: 1e5, 3: 1e5}  # 100 at its other cutoffs
+
+
+@dataclass(frozen=True)
+class Study:
+    """The scale of a study, and the folder of its results. The defaults are the paper's.
+
+    folder: where results are looked for and stored. By default the published results are used,
+        and new ones go to the project's custom/data/. `also` names folders that are only read.
+    agents: trained in each world. samples: of a Bayesian search. effort: as in `optimal_policy`.
+    scheduler: a Dask address or client; by default, `workers` threads of this machine.
+    `scores`, `learning` and `best_agents` take games as well as worlds.
+    Methods take any iterable, or one entry alone, and return a list with a Dataset for each.
+    """
+
+    folder: str | os.PathLike[str] | None = None
+    _: KW_ONLY
+    walks: int = 10_000
+    steps: int = 20_000
+    agent: Agent = Agent()
+    agents: int = 10
+    episodes: int = 12_000
+    samples: int = 100
+    effort: float = 1.0
+    seed: int = 0
+    scheduler: Any = None
+    workers: int | None = None
+    also: Sequence[str | os.PathLike[str]] = ()
+
+    def __post_init__(self) -> None:
+        checked = {
+            "walks": checks.count("walks", self.walks, 2),
+            "steps": checks.steps(self.steps),
+            "agent": checks.instance("agent", self.agent, Agent),
+            "agents": checks.count("agents", self.agents, 1, 10**5),
+            "episodes": checks.count("episodes", self.episodes, 1, 10**9),
+            "samples": checks.count("samples", self.samples, 4, 1000),
+            "effort": checks.number("effort", self.effort, 0, 1e3, above=True),
+            "seed": checks.seed(self.seed),
+        }
+        folder, also = self.folder, checks.several(self.also)
+        if folder is None:
+            folder, also = project.root() / "custom" / "data", [*also, *project.published_data()]
+        place = checks.folder("folder", folder)
+        checked["folder"] = os.path.expanduser(folder) if isinstance(folder, str) else place
+        checked["also"] = tuple(checks.folder("also", other) for other in also)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        walk_bytes = limits.WALK_BYTES * threads.worker_count(self.workers)
+        checks.fits("walks", self.walks, walk_bytes * self.walks)
+        if self.scheduler:
+            cluster.cores(self.scheduler)
+
+    def fetch(self, wanted: Iterable[Task]) -> list[xr.Dataset]:
+        """The results of `wanted`. Each one that is missing is stored as soon as it is done."""
+        folders = [Path(folder) for folder in (self.folder, *self.also) if folder is not None]
+        return fetching.fetch(checks.several(wanted), folders, self.scheduler, self.workers)
+
+    def _walking(self, function: Callable[..., xr.Dataset], **arguments: Any) -> Task:
+        """A task that scores on this study's walks."""
+        return Task(function, walks=self.walks, steps=self.steps, seed=self.seed, **arguments)
+
+    def _biexponential_task(self, world: World, d2: float | None = None) -> Task:
+        d2 = None if d2 is None else checks.number("d2", d2, 1e-100)
+        return self._walking(tasks.biexponential, world=world, d2=d2, samples=self.samples)
+
+    def _learning_tasks(self, worlds: list[Environment]) -> list[Task]:
+        stops = sorted({round(share * self.episodes) for share in CHECKPOINTS})
+        return [
+            self._walking(tasks.learning, world=w, agent=self.agent, number=k, checkpoints=stops)
+            for w in worlds
+            for k in range(self.agents)
+        ]
+
+    def scores(self, cases: Iterable[tuple[Environment, Any]]) -> list[xr.Dataset]:
+        """The efficiency of each (world, policy), on walks that no other result uses."""
+        checked = [(w, environment.checked(w).checked_policy(p)) for w, p in _cases(cases)]
+        return self.fetch(self._walking(tasks.score, world=w, policy=p) for w, p in checked)
+
+    def levy(self, worlds: Worlds) -> list[xr.Dataset]:
+        """The best Lévy walks."""
+        return self.fetch(self._walking(tasks.levy, world=world) for world in _worlds(worlds))
+
+    def biexponential(self, worlds: Worlds, d2: Sequence[float] | None = None) -> list[xr.Dataset]:
+        """The best bi-exponential walks; with `d2`, at one fixed d2 for each world."""
+        cases = _paired(worlds, "d2", d2)
+        return self.fetch(self._biexponential_task(world, fixed) for world, fixed in cases)
+
+    def paper_slices(self, worlds: Worlds) -> list[xr.Dataset]:
+        """The best bi-exponential walks at the paper's d2. Two parameters take half the samples."""
+        worlds = _worlds(worlds)
+        d2 = [PAPER_D2.get(world.cutoff, 100.0) for world in worlds]
+        return replace(self, samples=max(4, self.samples // 2)).biexponential(worlds, d2)
+
+    def learning(self, worlds: Worlds) -> list[xr.Dataset]:
+        """Learning curves (agent, episode) and final policies (agent, counter)."""
+        runs, n = self.fetch(self._learning_tasks(_environments(worlds))), self.agents
+        return [stacked_agents(runs[start : start + n]) for start in range(0, len(runs), n)]
+
+    def best_agents(self, worlds: Worlds) -> list[xr.Dataset]:
+        """The agent with the best final score in each world: its policy, and a fresh score."""
+        worlds = _environments(worlds)
+        winners = [best_agent(curves) for curves in self.learning(worlds)]
+        scores = self.scores(zip(worlds, map(policy_of, winners), strict=True))
+        return [
+            score.assign(winner.drop_dims("episode"))
+            for score, winner in zip(scores, winners, strict=True)
+        ]
+
+    def optima(self, worlds: Worlds, starts: Sequence[Policy] | None = None) -> list[xr.Dataset]:
+        """The optimal step-length distributions; with `starts`, from one start for each world."""
+        cases = _paired(worlds, "starts", starts)
+        return self.fetch(
+            self._walking(tasks.optimum, world=world, start=start, effort=self.effort)
+            for world, start in cases
+        )
+
+    def evidence(self, cases: Iterable[tuple[World, Policy]]) -> list[xr.Dataset]:
+        """The gain from moving weight to each length, for each (world, policy)."""
+        same = {"effort": self.effort, "steps": self.steps, "seed": self.seed}
+        return self.fetch(
+            [Task(tasks.evidence, world=w, policy=p, **same) for w, p in _cases(cases)]
+        )
+
+    def repeats(self, cases: Iterable[tuple[World, Policy, bool]], n: int) -> list[xr.Dataset]:
+        """n scores of each (world, policy, whether all walks of a score share a layout)."""
+        n = checks.count("repeats", n, 2, 10**6)
+        cases = [(w, p, checks.flag("shared", shared)) for w, p, shared in _cases(cases)]
+        return self.fetch(
+            self._walking(tasks.repeats, world=world, policy=policy, shared=shared, n=n)
+            for world, policy, shared in cases
+        )
+
+    def explorations(self, world: World) -> list[xr.Dataset]:
+        """Each agent's policy, and the counters reached, in and between six single episodes."""
+        shown = {max(1, round(share * self.episodes)) for share in (0, 0.01, 0.04, 0.15, 0.4, 1)}
+        stops = sorted(shown | {episode - 1 for episode in shown})
+        (world,) = _worlds([world])
+        same = {"world": world, "agent": self.agent, "checkpoints": stops, "steps": self.steps}
+        return self.fetch(
+            [Task(tasks.exploration, **same, number=k, seed=self.seed) for k in range(self.agents)]
+        )
+
+    def imitations(self, cases: Iterable[tuple[Policy, int]]) -> list[xr.Dataset]:
+        """What the agent takes from each (expert, counters), with `steps` updates an episode."""
+        same = {
+            "agent": self.agent,
+            "episodes": self.episodes,
+            "updates": self.steps,
+            "seed": self.seed,
+        }
+        cases = [(e, checks.count("counters", n, 1, checks.MAX_STEPS)) for e, n in _cases(cases)]
+        return self.fetch(Task(tasks.imitation, expert=e, counters=n, **same) for e, n in cases)
+
+    def flights(self, policies: Iterable[Policy]) -> list[xr.Dataset]:
+        """The lengths flown in `steps` single steps, beside those that Pr(L) predicts."""
+        same = {"steps": self.steps, "seed": self.seed}
+        return self.fetch(Task(tasks.flights, policy=p, **same) for p in checks.several(policies))
+
+    def rewards(self, cases: Iterable[tuple[World, Policy]]) -> list[xr.Dataset]:
+        """The mean reward of each (world, policy), from a walker that decides at every step."""
+        return self.fetch(self._walking(tasks.rewards, world=w, policy=p) for w, p in _cases(cases))
+
+    def contest(self, worlds: Worlds) -> pd.DataFrame:
+        """A row for each world: levy, biexponential, best_agent and mean_agent, each with a _sem.
+
+        The column benchmark is the better of the first two.
+        The error of mean_agent is that between agents; with one agent, that of its score.
+        """
+        worlds = _worlds(worlds)
+        # Asking for nearly all the work at once gives one forecast, and keeps all cores busy.
+        self.fetch(
+            [self._walking(tasks.levy, world=world) for world in worlds]
+            + [self._biexponential_task(world) for world in worlds]
+            + self._learning_tasks(worlds)
+        )
+        table = {}
+        table["levy"], table["levy_sem"] = efficiencies(self.levy(worlds))
+        table["biexponential"], table["biexponential_sem"] = efficiencies(
+            self.biexponential(worlds)
+        )
+        table["best_agent"], table["best_agent_sem"] = efficiencies(self.best_agents(worlds))
+
+        levy_wins = table["levy"] > table["biexponential"]
+        table["benchmark"] = np.where(levy_wins, table["levy"], table["biexponential"])
+        table["benchmark_sem"] = np.where(levy_wins, table["levy_sem"], table["biexponential_sem"])
+
+        curves = [LearningCurve.of(result) for result in self.learning(worlds)]
+        table["mean_agent"] = np.array([curve.mean[-1] for curve in curves])
+        spreads = np.array([curve.spread[-1] for curve in curves])
+        table["mean_agent_sem"] = spreads / np.sqrt(self.agents)
+        return pd.DataFrame(table, pd.Index([world.cutoff for world in worlds], name="cutoff"))
+
+
+def _worlds(worlds: Any) -> list[Any]:
+    return [checks.instance("world", world, World) for world in checks.several(worlds)]
+
+
+def _environments(worlds: Any) -> list[Environment]:
+    """Worlds or games."""
+    return [environment.checked(world) for world in checks.several(worlds)]
+
+
+def _cases(cases: Any) -> list[Any]:
+    """Tuples that begin with a world or a policy, from many or from one alone."""
+    listed = checks.several(cases)
+    is_one_alone = listed and not isinstance(listed[0], Iterable)
+    return [tuple(listed)] if is_one_alone else listed
+
+
+def _paired(worlds: Any, name: str, values: Any) -> list[tuple[World, Any]]:
+    """Each world with its value: by the labels (worlds or cutoffs), in order, or one for all."""
+    worlds = _worlds(worlds)
+    labelled = labels.read(name, values)
+    if labelled is not None:
+        keys = [world if world in labelled else world.cutoff for world in worlds]
+        if not set(keys) <= labelled.keys():
+            raise checks.error(f"the labels of {name}", list(labelled), "the worlds or cutoffs")
+        values = [labelled[key] for key in keys]
+    elif not isinstance(checks.plain(values), Iterable):
+        values = [values] * len(worlds)
+    values = list(values)
+    if len(values) != len(worlds):
+        raise checks.error(name, values, f"one value for each of the {len(worlds)} worlds")
+    return list(zip(worlds, values))

@@ -1,0 +1,23 @@
+"""The units of a study. Each is a pure function of its arguments and returns a labelled Dataset.
+
+Each derives its random streams from the seed, its own name and its world, so no two share walks.
+Above each task stand its check and its cost, which `kinds.task` attaches to it.
+"""
+
+from .agents import exploration, imitation, learning
+from .searches import biexponential, evidence, levy, optimum
+from .walks import flights, repeats, rewards, score
+
+__all__ = [
+    "biexponential",
+    "evidence",
+    "exploration",
+    "flights",
+    "imitation",
+    "learning",
+    "levy",
+    "optimum",
+    "repeats",
+    "rewards",
+    "score",
+]

@@ -1,0 +1,1 @@
+"""What the core runs on: checks, seeds, the grid, threads, progress and plotting."""

@@ -1,0 +1,30 @@
+"""All that a thread knows about the larger work that it is part of."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..kernels.field import NEVER
+
+
+class _Context(threading.local):
+    cores: int | None = None  # that this worker may use; None outside a worker
+    stop = NEVER  # a flag, set when the work is no longer wanted
+    quiet = False  # whether larger work shows the progress
+    listener: Callable[[float], object] | None = None  # gets the progress, in place of a display
+    request: Any = None  # the request for stored results that is being answered, if any
+
+
+current = _Context()
+
+
+@contextmanager
+def changed(**values: Any) -> Iterator[None]:
+    """Give this thread's context these values for a while."""
+    before = {name: getattr(current, name) for name in values}
+    vars(current).update(values)
+    try:
+        yield
+    finally:
+        vars(current).update(before)

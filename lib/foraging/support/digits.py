@@ -1,0 +1,44 @@
+"""Numbers that are the same on every processor, down to the last bit. Names are made from these."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+
+# Processors agree on about 14 digits.
+PROBABILITY_DIGITS, NUMBER_DIGITS = 8, 10
+# A round number such as 2 ** -12 lies on a tie of the rounding, where its last bit would decide.
+# These factors move it off the tie.
+PROBABILITY_NUDGE, NUMBER_NUDGE = 1 + 1.37e-10, 1 + 1.37e-12
+UNREACHED = 1e-30  # a smaller probability plays no part
+
+
+def sha256(content: bytes) -> str:
+    """The hash, as text."""
+    return hashlib.sha256(content).hexdigest()
+
+
+def powers(base: float, n: int) -> np.ndarray:
+    """base ** k for k from 0 to n - 1. numpy's own power differs between processors."""
+    return np.cumprod(np.r_[1.0, np.full(n - 1, base)])
+
+
+def rounded_probabilities(table: np.ndarray) -> np.ndarray:
+    """Probabilities without their noise. Typed ones of up to eight digits stay, to the bit."""
+    distinct, places = np.unique(table, return_inverse=True)
+    nudged = np.where(distinct > UNREACHED, distinct * PROBABILITY_NUDGE, 0.0)
+    rounded = np.array([float(f"{p:.{PROBABILITY_DIGITS}g}") for p in nudged])
+    return rounded[places]
+
+
+def describe(value: Any) -> Any:
+    """A number to ten digits, or a text that stands for an array of them. JSON can hold either."""
+    array = np.asarray(value)
+    if array.dtype.kind == "c":
+        return [describe(array.real), describe(array.imag)]
+    listed = array.ravel().tolist()
+    if array.dtype.kind == "f":
+        listed = [float(f"{number * NUMBER_NUDGE:.{NUMBER_DIGITS}g}") for number in listed]
+    if array.ndim == 0:
+        return listed[0]
+    return f"{array.dtype}{array.shape} {sha256(repr(listed).encode())[:16]}"
