@@ -20,8 +20,8 @@ PEER := build/peer
 unexport PARAMS
 export FORAGING_PARAMS := $(value PARAMS)
 
-.PHONY: help install install-dev figures reproduce quick notebook refresh lab test lint \
-	test-browser test-install benchmark lock
+.PHONY: help install install-dev figures reproduce quick notebook refresh lab test test-fast lint \
+	test-browser test-install benchmark times lock
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-13s %s\n", $$1, $$2}' Makefile
@@ -54,6 +54,9 @@ lab: install ## Open notebook 00 in JupyterLab: FLAGS="--ip=0.0.0.0 --no-browser
 test: lint ## Run ruff, mypy and the tests
 	"$(PY)" -m pytest --numprocesses 2 --dist worksteal
 
+test-fast: install-dev ## Run all but the slow tests, for use while editing
+	"$(PY)" -m pytest --numprocesses 2 --dist worksteal -m "not (slow or browser or install)"
+
 lint: install-dev ## Run ruff and mypy
 	"$(PY)" -m ruff check .
 	"$(PY)" -m ruff format --check .
@@ -67,6 +70,9 @@ test-install: install-dev ## Install from a wheel and a git URL, and mend broken
 
 benchmark: install $(PEER)/.installed ## Time this package against rl-opts 0.2.0
 	"$(PY)" benchmarks/speed.py $(PEER)/bin/python
+
+times: install ## Time all results from nothing against the forecasts, and record the times
+	"$(PY)" benchmarks/times.py
 
 lock: install ## Write constraints.txt again from pyproject.toml
 	"$(PY)" -m pip install --quiet uv

@@ -1,7 +1,5 @@
 """Changing a notebook's parameters: where the output goes, and what the user is told."""
 
-import re
-import time
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -100,24 +98,6 @@ def test_published_results_are_found_from_anywhere(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_cost_of_all_the_work_is_told_first(home, monkeypatch, capsys):
-    def ask(**scale):
-        _, run = live(**scale)
-        return run.gather(lambda: run.study().contest(fg.World(2.5)))
-
-    ask(walks=2, episodes=1, samples=4)  # compiles
-    monkeypatch.setenv("FORAGING_PROGRESS", "lines")
-    monkeypatch.setenv("FORAGING_WORKERS", "1")
-    capsys.readouterr()
-    start = time.process_time()
-    assert ask(walks=1000, agents=3, episodes=2000, samples=16).notna().all(axis=None)
-    seconds, said = time.process_time() - start, capsys.readouterr().err
-    (line,) = [line for line in said.splitlines() if line.startswith("Missing")]
-    assert "2 benchmarks, 3 agents, 1 score" in line and said.index(line) < said.index("Computing")
-    full, preview = map(int, re.findall(r"about (\d+) s", line))
-    assert preview < full and 0.5 < full / seconds < 2
-
-
 @pytest.mark.parametrize("where", [fg.World(3), LINE], ids=["world", "game"])
 def test_a_study_that_is_partly_stored_is_completed(where, tmp_path):
     few, more = (fg.Study(tmp_path, walks=5, steps=200, episodes=3, agents=n) for n in (1, 3))
@@ -137,6 +117,7 @@ def test_an_interrupt_says_that_results_are_kept(tmp_path, monkeypatch):
     assert "finished results are kept" in line
 
 
+@pytest.mark.slow
 def test_plain_papermill_is_checked_and_kept_from_the_published_files(home):
     path, executed = home / "notebooks" / "08_geometry.ipynb", home / "out.ipynb"
     given = {"cutoffs": "[2.5]", "draws": "1e4", "seed": "1e3"}

@@ -16,6 +16,7 @@ import foraging as fg
 import games
 from foraging.studies.study import Study
 
+pytestmark = pytest.mark.slow
 SCALE = {"walks": 100, "agents": 10, "episodes": 500, "samples": 12, "effort": 0.002}
 WORLDS = [fg.World(3), fg.World(destructive=True)]
 

@@ -46,6 +46,7 @@ def test_kicks_follow_a_discrete_law(law):
     [({0.7: 0.75, 5: 0.25}, [0.7] * 3 + [5]), (PARETO, PARETO.rvs(10**6, 0))],
     ids="ab",
 )
+@pytest.mark.slow
 def test_scores_and_training_match_the_literal_simulator(law, sample):
     world, policy, agent = World(law, 15, 10), Policy.levy(1), fg.Agent(1e-3, 0.2, (8, 2))
     fast, sample = fg.efficiency(world, policy, 8000, 500), np.array(sample)[:20_000]
@@ -85,6 +86,7 @@ def test_names_tell_laws_apart():
     )
 
 
+@pytest.mark.slow
 def test_a_study_tunes_trains_and_optimises(tmp_path):
     study = fg.Study(tmp_path, walks=300, agents=1, episodes=1500, samples=8, effort=0.05)
     table, (best,) = study.contest([MIXED, World(PARETO)]), study.optima(MIXED)

@@ -36,6 +36,7 @@ def stored(monkeypatch):
     return Study(DATA)
 
 
+@pytest.mark.slow
 def test_a_recomputed_sample_agrees(stored, tmp_path):
     world, fresh = fg.World(4), Study(tmp_path, agents=1)
     xr.testing.assert_allclose(

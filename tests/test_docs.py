@@ -10,6 +10,7 @@ PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_links_and_examples(page, tmp_path, monkeypatch):
     text = page.read_text()
     for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):

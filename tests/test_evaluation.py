@@ -37,6 +37,7 @@ def score(*args, **kwargs):
 
 
 @pytest.mark.parametrize(("policy", "cutoff", "peer", "sweep", "disc"), REFERENCES, ids=repr)
+@pytest.mark.slow
 def test_reference_values(policy, cutoff, peer, sweep, disc):
     cases = [
         (World(cutoff), 1000, True),
@@ -69,6 +70,7 @@ def test_reference_values(policy, cutoff, peer, sweep, disc):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_other_worlds(settings, detection):
     world, policy = World(**settings, detection=detection), Policy.biexponential(2, 60, 0.7)
     naive.assert_agree(score(world, policy, 8000, 500), naive.efficiency(world, policy, 2000, 500))

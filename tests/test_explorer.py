@@ -30,6 +30,7 @@ def test_a_score_is_set_against_the_benchmark(explorer):
 
 
 @pytest.mark.parametrize("name", ["Trained agent", "Optimum"])
+@pytest.mark.slow
 def test_nothing_is_borrowed_from_another_world(explorer, name):
     explorer.buttons[name].click()
     assert "Efficiency" in shown(explorer)[0] and explorer.choice.value == name

@@ -82,6 +82,7 @@ def test_the_papers_forager_scores_as_in_the_engine(world):
     naive.assert_agree((game.mean, game.sem), (fast.mean, fast.sem))
 
 
+@pytest.mark.slow
 def test_the_papers_forager_learns_as_in_the_engine():
     # Without damping, and with glow for the last choice only, the forced step plays no part.
     world, agent = World(1, 12, 10), Agent(0, 1, (8, 2))
@@ -108,6 +109,7 @@ def test_the_seed_alone_fixes_every_walk():
     assert np.array_equal(plain.h, watched.h)
 
 
+@pytest.mark.slow
 def test_every_draw_is_the_same_compiled_and_in_plain_python():
     def gambler(s, action, rng):
         s.seen[action] += 1

@@ -61,9 +61,11 @@ def test_deferred_updates_equal_dense_ones_on_the_same_history(agent, options, w
     fast = fg.train(world, agent, 3, steps, seed)
     h0 = naive.initial_h(agent, steps)
     h, visits, time = h0.copy(), np.zeros(steps, int), 0
+    as_written = h0.T.copy()  # by Agent.learn
     for name, args, result in recorded_episodes(world, agent, 3, steps, seed):
         if name == "scatter":
             glow, n, turning = np.zeros_like(h), 0, False
+            its_glow = np.zeros_like(as_written)
         elif name == "heading":
             turning = n > 0
             if n == 0:  # the forced step
@@ -80,9 +82,11 @@ def test_deferred_updates_equal_dense_ones_on_the_same_history(agent, options, w
                 visits[n - 1] += 1
                 rule = agent.damping, agent.glow_damping, agent.replacing_glow
                 naive.learn(h, h0, glow, n, int(turning), found, *rule)
+                agent.learn(as_written, its_glow, n - 1, int(turning), found)
                 n, turning, time = 0 if found else 1 if turning else n + 1, False, time + 1
     assert time == 3 * steps
     np.testing.assert_allclose(fast.h, h, rtol=1e-7, atol=1e-7)
+    np.testing.assert_allclose(fast.h, as_written.T, rtol=1e-7, atol=1e-7)
     assert np.array_equal(fast.visits[3], np.trim_zeros(visits, "b"))
 
 
@@ -111,6 +115,7 @@ def test_turns_are_drawn_with_the_damped_probabilities(softmax):
     ],
     ids=repr,
 )
+@pytest.mark.slow
 def test_training_learns_what_literal_training_learns(world):
     agent = Agent(1e-3, 0.2, (8, 2))
     fast = np.array([fg.train(world, agent, 8, 150, seed).h[:, :6] for seed in range(500)])

@@ -25,6 +25,7 @@ def names(folder):
     return {path.relative_to(folder) for path in folder.rglob("*.*")}
 
 
+@pytest.mark.slow
 def test_every_notebook_runs_from_nothing_and_stamps_its_output(tmp_path):
     tmp_path /= "a {folder} [of] $mine"
     cli.main(["figures", str(tmp_path), "--quick", "--set", "seed=2**32"])
@@ -78,6 +79,7 @@ def test_the_docs_quote_the_current_tables():
         (["--only", "03", "--set", "cutoffs=[3,0.4]"], "cutoff must be a number above the radius"),
     ],
 )
+@pytest.mark.slow
 def test_bad_parameters_stop_the_run_before_any_work(arguments, message, tmp_path):
     with pytest.raises(SystemExit, match=message):
         cli.main(["figures", str(tmp_path), "--fresh", *arguments])
@@ -114,6 +116,7 @@ def start(command, until, **options):
     return run
 
 
+@pytest.mark.slow
 def test_a_fresh_run_replaces_the_data_only_when_it_completes(tmp_path):
     source = """
 import pathlib, time
@@ -140,6 +143,7 @@ if not (data / "a.nc").exists():
 @pytest.mark.parametrize(
     ("number", "send"), [(signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill)]
 )
+@pytest.mark.slow
 def test_make_passes_text_as_typed_and_a_signal_ends_it_cleanly(number, send, tmp_path):
     source = "import json, os, time\n"
     source += "json.dump([os.getpid(), cutoffs, stamp], open('../seen', 'w')); time.sleep(60)"
@@ -159,6 +163,7 @@ def test_make_passes_text_as_typed_and_a_signal_ends_it_cleanly(number, send, tm
     assert not list(tmp_path.rglob("history.sqlite"))
 
 
+@pytest.mark.slow
 def test_an_unpublished_notebook_stays_out_of_a_fresh_runs_figures(tmp_path):
     source = "from foraging.jupyter.run import Run\n"
     source += "Run('99_mine', globals()).table(str(pair), 'mine')"
@@ -168,6 +173,7 @@ def test_an_unpublished_notebook_stays_out_of_a_fresh_runs_figures(tmp_path):
     assert not (tmp_path / "figures").exists()
 
 
+@pytest.mark.slow
 def test_a_dead_kernel_is_named_with_its_likely_cause(tmp_path):
     write_notebook(tmp_path, "99_greedy", "x = 1", "import os; os.kill(os.getpid(), 9)")
     with pytest.raises(SystemExit, match="99_greedy.ipynb died.*memory"):

@@ -16,6 +16,7 @@ from foraging import Policy, World
     ],
     ids=repr,
 )
+@pytest.mark.slow
 def test_the_gradient_matches_finite_differences(world, long):
     base, shift = {1: 0.3, 2: 0.25, 3: 0.2, 12: 0.15, long: 0.1}, 0.03
     found = fg.evidence(world, Policy.from_step_lengths(base), effort=1.5)
@@ -35,12 +36,14 @@ def test_the_gradient_matches_finite_differences(world, long):
     assert resolved, "the comparison has no power"
 
 
+@pytest.mark.slow
 def test_the_evidence_rejects_the_best_levy_walk():
     world = World(2)
     levy = fg.best_levy(world, walks=500).policy
     assert 2 in fg.evidence(world, levy, effort=2).improving
 
 
+@pytest.mark.slow
 def test_the_optimum_reaches_the_reference_and_stands_its_test():
     best = fg.optimal_policy(World(3))
     assert best.efficiency.mean > 11.08e-3 - 3 * np.hypot(best.efficiency.sem, 0.02e-3)
@@ -60,6 +63,7 @@ def test_the_optimum_reaches_the_reference_and_stands_its_test():
     ],
     ids=repr,
 )
+@pytest.mark.slow
 def test_it_is_no_worse_than_simple_policies_in_other_worlds(world):
     best = fg.optimal_policy(world, 4000, 1000, effort=0.15).efficiency
     for rival in (Policy.constant(0), Policy.constant(0.1), Policy.levy(1)):
@@ -78,6 +82,7 @@ def test_workers_do_not_change_the_optimum():
     assert np.array_equal(one.evidence.gain, three.evidence.gain)
 
 
+@pytest.mark.slow
 def test_a_start_one_place_off_is_left():
     start = Policy.from_step_lengths({4: 0.82, 403: 0.18})
     best = fg.optimal_policy(World(3), walks=2, start=start, effort=0.2)

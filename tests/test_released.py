@@ -139,6 +139,7 @@ def test_stored_games_are_reused(cell, tmp_path, no_computing):
     assert set(fg.catalogue(folder).status) == {"current"}
 
 
+@pytest.mark.slow
 def test_games_keep_their_names_and_their_walks(cell, tmp_path):
     study_games(tmp_path, *cell)
     old, new = (
@@ -155,6 +156,7 @@ def test_games_keep_their_names_and_their_walks(cell, tmp_path):
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 12), reason="a pickled game holds Python's bytecode")
+@pytest.mark.slow
 def test_pickled_games_open_and_play(cell):
     line, plane, table = cell
     old = pickle.loads((SECOND / "games.pickle").read_bytes())
@@ -175,6 +177,7 @@ def verdicts(table):
     return re.findall(r"\| \*\*([a-z ]+)\*\* \|", table.read_text())
 
 
+@pytest.mark.slow
 def test_a_copied_report_gives_its_verdicts(tmp_path):
     run_copy(RELEASED / "09_replication.ipynb", tmp_path)
     # These are what version 0.2 gives. It corrected the rules of claims 6, 7 and 9.
@@ -182,6 +185,7 @@ def test_a_copied_report_gives_its_verdicts(tmp_path):
     assert verdicts(tmp_path / "figures/tables/report.md") == expected
 
 
+@pytest.mark.slow
 def test_a_copied_notebook_of_games_runs_on_its_stored_results(tmp_path):
     data = shutil.copytree(SECOND / "data", tmp_path / "stored")
     stored = set(data.rglob("*.nc"))

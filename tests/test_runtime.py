@@ -33,6 +33,7 @@ CALLS = [
 ]
 
 
+@pytest.mark.slow
 def test_an_interrupt_stops_all_threads_within_two_seconds(tmp_path):
     code = f"""
 import signal, sys, threading, foraging as fg
@@ -127,6 +128,7 @@ def test_only_the_outermost_work_reports_and_sparsely(monkeypatch, capsys):
     assert line.startswith("outer: ") and line.endswith(" left")
 
 
+@pytest.mark.slow
 def test_the_cache_sees_an_edit_to_a_callee_and_may_be_damaged_or_unwritable(tmp_path):
     package = tmp_path / "foraging"
     shutil.copytree(Path(fg.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))

@@ -114,6 +114,7 @@ def test_a_new_model_version_does_not_reuse_or_replace_results(study, monkeypatc
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_two_runs_share_a_folder_and_a_killed_one_resumes(tmp_path):
     code = "import sys, foraging as fg; from foraging.studies.study import Study\n"
     code += "Study(sys.argv[1], walks=100, agents=12, episodes=400).learning([fg.World(3)])"

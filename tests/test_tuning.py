@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import foraging as fg
 
@@ -10,6 +11,7 @@ def test_best_levy_is_scored_again():
     assert best.efficiency.sem not in best.trials["sem"]
 
 
+@pytest.mark.slow
 def test_best_biexponential_reaches_the_reference():
     best = fg.best_biexponential(fg.World(1), walks=1000, samples=50)
     assert best.efficiency.mean > 14.75e-3 - 4 * best.efficiency.sem

@@ -49,7 +49,7 @@ def outlook(notebook: str, parameters: dict[str, Any]) -> str:
     if seconds * growth < LONG_SECONDS:
         return ""
     took = f"{duration(seconds)} on {record['cores']} cores"
-    fact = f"In the published run, all later stages took {took}"
+    fact = f"In the published run, what follows the first stage of this notebook took {took}"
     if growth > 1:
         return f"{fact}; at your scale that would be up to {duration(seconds * growth)}."
     if min(ratios, default=1) < 1:

@@ -3,17 +3,18 @@
 import heapq
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..support import progress
-from .stopwatch import Stopwatch
+from .stopwatch import Cost, Stopwatch
 from .store import Task
-from .tasks.kinds import Cost, Kind, kind_of
+from .tasks.kinds import Kind, kind_of
 
 LONG_SECONDS = 3.0  # shorter work is not announced
 LATER_SECONDS = 20.0  # the same, for the later stages of a request that has been announced
+SILENT_SECONDS = 30.0  # after this, a request made of short stages says that it is still at work
 ABOUT = 1.5  # "about" promises a time within this factor; otherwise a range is given
 CLUSTER_DOUBT = 3.0  # its workers are not timed
 MORE_MAY_FOLLOW = "More may follow; each long stage is told before it starts."
@@ -54,6 +55,10 @@ class Machine(NamedTuple):
     is_cluster: bool = False
     notebooks: int = 1  # that run side by side on those cores
 
+    def __str__(self) -> str:
+        cores = "on 1 core" if self.cores == 1 else f"on {self.cores} cores"
+        return f"{cores}, which other notebooks share" if self.notebooks > 1 else cores
+
 
 @dataclass
 class Request:
@@ -73,7 +78,8 @@ class Request:
 def duration(total: float) -> str:
     """A time in words, as rough as an estimate deserves."""
     if total < 90:
-        return f"{max(1, round(total)) if total < 15 else 5 * round(total / 5)} s"
+        to_nearest = 1 if total < 15 else 5
+        return f"{max(1, to_nearest * round(total / to_nearest))} s"
     if total < 5400:
         return f"{total / 60:.0f} min"
     return f"{total / 3600:.0f} h" if total < 2e5 else f"{total / 86400:,.0f} days"
@@ -87,13 +93,18 @@ def _listed(kinds: Counter[Kind]) -> str:
     return ", ".join(f"{n} {one if n == 1 else many}" for (one, many), n in counts.items())
 
 
-def _cost(watch: Stopwatch, task: Task, arguments: Arguments) -> Cost | None:
-    """None if it is not known. A trial that fails refuses nothing: the task itself decides."""
-    estimate = kind_of(task.function).cost
-    try:
-        return estimate(watch, **arguments) if estimate else None
-    except ValueError:
-        return None
+def _costs(watch: Stopwatch, work: Iterable[tuple[Task, Arguments]]) -> list[Cost] | None:
+    """The cost of each task with these arguments, or None if that of any is not known."""
+    costs = []
+    for task, arguments in work:
+        estimate = kind_of(task.function).cost
+        if estimate is None:
+            return None
+        try:
+            costs.append(estimate(watch, **arguments))
+        except ValueError:  # a trial that fails refuses nothing: the task itself decides
+            return None
+    return costs
 
 
 def clock_time(costs: Sequence[Cost], machine: Machine) -> Time:
@@ -116,37 +127,38 @@ def clock_time(costs: Sequence[Cost], machine: Machine) -> Time:
 
 def announce(missing: Sequence[Task], machine: Machine, request: Request | None) -> Forecast:
     """Time a stage's tasks, and say what they will cost if that is much."""
+    request = request or Request()
     kinds = Counter(kind_of(task.function) for task in missing)
     watch = Stopwatch(1 if machine.is_cluster else machine.cores)
-    costs = [_cost(watch, task, task.arguments) for task in missing]
-    known = [cost for cost in costs if cost is not None]
-    is_known = len(known) == len(costs)
-    expected = clock_time(known, machine)
+    costs = _costs(watch, [(task, task.arguments) for task in missing])
+    expected = clock_time(costs or [], machine)
 
-    request = request or Request()
     is_first = request.told_at is None
-    threshold = LONG_SECONDS if is_first else LATER_SECONDS
-    label, sentences = f"Computing {_listed(kinds)}", []
-    if not is_known:
-        sentences += [f"Missing: {_listed(kinds)}.", "How long that takes is not known."]
-    elif expected.high > threshold or (is_first and request.outlook):
-        sentences += [f"Missing: {_listed(kinds)}.", f"That takes {expected} {_on(machine)}."]
-        if request.preview and expected.high > threshold:
-            reduced = [(task, request.preview(task.arguments)) for task in missing]
-            previewed = [_cost(watch, task, arguments) for task, arguments in reduced if arguments]
-            short = clock_time([cost for cost in previewed if cost], machine)
-            sentences.append(f"With preview = True it takes {short}.")
+    is_long = expected.high > (LONG_SECONDS if is_first else LATER_SECONDS)
+    label, line = f"Computing {_listed(kinds)}", ""
+    if costs is None:
+        line = f"Missing: {_listed(kinds)}. How long that takes is not known."
+    elif is_long or (is_first and request.outlook):
+        line = f"Missing: {_listed(kinds)}. That takes {expected} {machine}."
+        if is_long and (short := _preview_time(watch, missing, machine, request)):
+            line += f" With preview = True it takes {short}."
             label += f" (a preview takes {short})"
-    elif request.told_at and time.monotonic() - request.told_at > LATER_SECONDS:
-        sentences.append(f"Still at work. Done so far: {_listed(request.begun)}.")
+    elif request.told_at and time.monotonic() - request.told_at > SILENT_SECONDS:
+        line = f"Still at work. Done so far: {_listed(request.begun)}."
 
-    if sentences:
-        progress.say(" ".join([*sentences, request.outlook] if is_first else sentences).strip())
+    if line:
+        progress.say(f"{line} {request.outlook}".strip() if is_first else line)
         request.told_at = time.monotonic()
     request.begun += kinds
-    return Forecast(label, expected, [cost.seconds if cost else 1.0 for cost in costs])
+    seconds = [cost.seconds for cost in costs] if costs else [1.0] * len(missing)
+    return Forecast(label, expected, seconds)
 
 
-def _on(machine: Machine) -> str:
-    cores = "on 1 core" if machine.cores == 1 else f"on {machine.cores} cores"
-    return f"{cores}, which other notebooks share" if machine.notebooks > 1 else cores
+def _preview_time(
+    watch: Stopwatch, missing: Sequence[Task], machine: Machine, request: Request
+) -> Time | None:
+    if request.preview is None:
+        return None
+    reduced = [(task, request.preview(task.arguments)) for task in missing]
+    costs = _costs(watch, [(task, arguments) for task, arguments in reduced if arguments])
+    return clock_time(costs, machine) if costs else None

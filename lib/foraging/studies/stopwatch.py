@@ -2,105 +2,132 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from ..agent import Agent
 from ..environment import Environment
 from ..evaluation import efficiency
-from ..policy import Policy
 from ..support import threads
 from ..training import train
-from ..walker import trajectory
-from ..world import World
 from .store import identity
 
-TYPICAL = Policy.biexponential(1, 400, 0.9)  # turns about as often as a good policy
-TRIAL_SECONDS = 0.02  # a shorter time cannot be measured well
-TRIAL_SHARE = 0.1  # a trial makes at most this share of the walks or episodes
-SHORT_SECONDS = 0.1  # a score this short is not worth a trial of its own
-PATIENCE_SECONDS = 1.0  # after this, further policies in a world are not timed either
+TRIAL_SECONDS = 0.015  # a shorter time cannot be measured well
+TRIAL_SHARE = 0.2  # a trial makes at most this share of the walks or episodes
 LONGEST_TRIAL = 10**6  # steps of a walk, beyond which its time is taken to grow in proportion
+MOST_THREADS = 8  # that make a trial together
+SHORT_SECONDS = 0.1  # a score this short is not worth a trial of its own
+PATIENCE_SECONDS = 2.0  # after this, further policies in a world are not timed either
 
 Work = Callable[[int, int], object]  # makes that many walks or episodes, of that many steps
 
 
+@dataclass(frozen=True)
+class Cost:
+    """The seconds of one core that work takes, by how it can be spread. Costs add and scale."""
+
+    shared: float = 0.0  # over any number of cores
+    serial: float = 0.0  # on one core, beside other tasks
+    exclusive: float = 0.0  # on one core, and one task at a time, as Python code runs
+    doubt: float = 1.0  # the factor by which it may be off, if that is more than usual
+
+    @property
+    def seconds(self) -> float:
+        """All of it."""
+        return self.shared + self.serial + self.exclusive
+
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(
+            self.shared + other.shared,
+            self.serial + other.serial,
+            self.exclusive + other.exclusive,
+            max(self.doubt, other.doubt),
+        )
+
+    def __rmul__(self, times: float) -> "Cost":
+        return Cost(times * self.shared, times * self.serial, times * self.exclusive, self.doubt)
+
+
 class Stopwatch:
-    """Each method gives seconds of one core, while `cores` of them are at work.
+    """Times work while `cores` are busy. It remembers its trials, and serves one forecast.
 
     A trial never walks further than the work that it stands for, since a game may rely on that.
     """
 
     def __init__(self, cores: int) -> None:
-        self._cores = cores
+        self._threads = min(cores, MOST_THREADS)
         self._start = time.monotonic()
-        self._scoring: dict[Any, dict[str, float]] = {}  # seconds a walk, by world and then policy
-        self._training: dict[Any, float] = {}  # seconds an episode
+        self._samples: dict[Hashable, Cost] = {}
+        self._scores: dict[Hashable, list[Cost]] = {}  # of several policies in one world
 
-    def scoring(self, world: Environment, policy: Any, walks: int, steps: int) -> float:
-        """For one score."""
-        timed, name = self._scoring.setdefault((world, steps), {}), identity(policy)
-        if name in timed:
-            return walks * timed[name]
-        if timed:
-            like_the_others = walks * statistics.mean(timed.values())
+    def sample(self, key: Hashable, work: Work, runs: int, steps: int) -> Cost:
+        """The cost of work(runs, steps): the call is serial, and its runs are shared.
+
+        Work with the same `key` and size is timed once. Cores slow each other down, so several
+        make the trial together.
+        """
+        key = key, runs, steps
+        if key not in self._samples:
+            n = self._threads
+            calls, all_runs = zip(*threads.run(lambda _: _trial(work, runs, steps), range(n), n))
+            self._samples[key] = Cost(statistics.mean(all_runs), serial=statistics.mean(calls))
+        return self._samples[key]
+
+    def training(self, world: Environment, agent: Agent, episodes: int, steps: int) -> Cost:
+        """The cost of training one agent, going by its first episodes."""
+        sampled = self.sample((world, agent), partial(train, world, agent), episodes, steps)
+        return Cost(serial=sampled.seconds)
+
+    def scoring(self, world: Environment, policy: Any, walks: int, steps: int) -> Cost:
+        """The cost of one score."""
+        key = world, identity(policy)
+        return self.sample(key, partial(efficiency, world, policy), walks, steps)
+
+    def one_of_many_scores(self, world: Environment, policy: Any, walks: int, steps: int) -> Cost:
+        """The same, but where a trial is not worth its time, the mean of the other policies."""
+        others = self._scores.setdefault((world, walks, steps), [])
+        if others:
+            mean = (1 / len(others)) * sum(others, Cost())
             is_late = time.monotonic() - self._start > PATIENCE_SECONDS
-            if is_late or like_the_others < SHORT_SECONDS:
-                return like_the_others
-        seconds = self.seconds(partial(efficiency, world, policy), walks, steps)
-        timed[name] = seconds / walks
-        return seconds
-
-    def training(self, world: Environment, agent: Agent, episodes: int, steps: int) -> float:
-        """For one agent, going by its first episodes."""
-        key = world, agent, episodes, steps
-        if key not in self._training:
-            self._training[key] = self.seconds(partial(train, world, agent), episodes, steps)
-        return self._training[key]
-
-    def stepping(self, world: World, policy: Policy, walks: int, steps: int) -> float:
-        """For walks that are made step by step in Python."""
-
-        def walk(walks: int, steps: int) -> None:
-            for _ in range(walks):
-                trajectory(world, policy, steps)
-
-        return self.seconds(walk, walks, steps)
-
-    def typical_step(self) -> float:
-        """For one step in the paper's world: the unit for work that cannot be sampled."""
-        walks, steps = 10_000, 20_000
-        return self.scoring(World(3), TYPICAL, walks, steps) / (walks * steps)
-
-    def seconds(self, work: Work, runs: int, steps: int) -> float:
-        """For work(runs, steps). Cores slow each other down, so all of them make the trial."""
-        trials = threads.run(lambda _: _trial(work, runs, steps), range(self._cores), self._cores)
-        return statistics.mean(trials)
+            if is_late or mean.seconds < SHORT_SECONDS:
+                return mean
+        others.append(self.scoring(world, policy, walks, steps))
+        return others[-1]
 
 
-def _trial(work: Work, runs: int, steps: int) -> float:
-    def timed(runs: int, steps: int) -> float:
+def _seconds(work: Work, runs: int, steps: int) -> float:
+    """A long time is measured twice, since it may be a pause of Python's."""
+
+    def once() -> float:
         start = time.thread_time()
         work(runs, steps)
         return time.thread_time() - start
 
-    timed(1, 1)  # compiles
-    setting_up = one_run = timed(1, 1)
-    # Lengthen one run until it is whole, or until its steps plainly outweigh its setting up.
-    length = 1
-    while length < min(steps, LONGEST_TRIAL) and one_run < TRIAL_SECONDS + 4 * setting_up:
-        length = min(steps, LONGEST_TRIAL, 16 * length)
-        one_run = timed(1, length)
-    if runs <= 1:
-        return runs * one_run * steps / length
+    first = once()
+    return first if first < TRIAL_SECONDS / 2 else min(first, once())
 
-    # A call has a cost of its own, such as a policy's tables. Only what more runs add is scaled.
-    most = max(2, int(TRIAL_SHARE * runs))
-    some = 1
-    added = 0.0
-    while some < most and added < max(TRIAL_SECONDS, one_run / 2):
+
+def _trial(work: Work, runs: int, steps: int) -> tuple[float, float]:
+    """The seconds for the call itself, such as a policy's tables, and for all its runs."""
+    work(1, 1)  # compiles
+    setting_up = one_run = _seconds(work, 1, 1)
+
+    # Lengthen one run until it is whole, or until its steps plainly outweigh its setting up.
+    length, longest = 1, min(steps, LONGEST_TRIAL)
+    while length < longest and one_run < TRIAL_SECONDS + 8 * setting_up:
+        length = min(longest, 8 * length)
+        one_run = _seconds(work, 1, length)
+    stretch = steps / length
+    if runs <= 1:
+        return stretch * one_run, 0.0
+
+    # Then make more runs, until what they add can be measured.
+    some, most, added = 1, max(2, int(TRIAL_SHARE * runs)), 0.0
+    while some < most and added < max(TRIAL_SECONDS, one_run):
         some = min(most, 4 * some)
-        added = max(0.0, timed(some, length) - one_run)
+        added = max(0.0, _seconds(work, some, length) - one_run)
     per_run = added / (some - 1)
-    return (one_run + (runs - 1) * per_run) * steps / length
+    call = max(0.0, one_run - per_run)
+    return stretch * call, stretch * per_run * runs

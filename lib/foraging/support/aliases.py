@@ -90,29 +90,21 @@ def submodule(package: str, name: str) -> ModuleType:
 class _Split(ModuleType):
     """Stands for a module that is now several, or for a folder that has gone."""
 
-    def _modules(self) -> list[ModuleType]:
-        return [importlib.import_module(home) for home in _homes(self.__name__)]
-
-    def _home_of(self, name: str) -> ModuleType | None:
-        if name.startswith("__"):
-            return None
-        return next((module for module in self._modules() if name in vars(module)), None)
-
     def __getattr__(self, name: str) -> Any:
-        if name == "__all__":  # for `import *`
-            return [each for each in dir(self) if not each.startswith("_")]
-        if home := self._home_of(name):
-            return getattr(home, name)
         if "__path__" in vars(self):
             return submodule(self.__name__, name)
         raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
 
     def __setattr__(self, name: str, value: Any) -> None:
         """A changed constant has to reach the code that reads it."""
-        vars(self._home_of(name) or self)[name] = value
+        vars(self)[name] = value
+        for home in filter(None, map(sys.modules.get, _homes(self.__name__))):
+            if name in _own_names(home):
+                setattr(home, name, value)
 
-    def __dir__(self) -> list[str]:
-        return sorted({name for module in self._modules() for name in vars(module)})
+
+def _own_names(module: ModuleType) -> dict[str, Any]:
+    return {name: value for name, value in vars(module).items() if not name.startswith("__")}
 
 
 class _Importer:
@@ -129,9 +121,12 @@ class _Importer:
         return _Split(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
-        homes = _homes(module.__name__)
+        homes = [importlib.import_module(home) for home in _homes(module.__name__)]
         if len(homes) == 1:  # it has only moved, so both paths give the very same module
-            sys.modules[module.__name__] = importlib.import_module(homes[0])
+            sys.modules[module.__name__] = homes[0]
+        else:
+            for home in reversed(homes):  # where two have the same name, the first one's counts
+                vars(module).update(_own_names(home))
 
     def get_code(self, path: str) -> CodeType:
         """What `python -m PATH` runs."""

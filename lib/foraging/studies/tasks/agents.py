@@ -16,8 +16,13 @@ from ...support.seeds import subseed
 from ...training import Training, train
 from ...world import World
 from ..results import dataset, scored_along
-from ..stopwatch import TYPICAL, Stopwatch
-from .kinds import Cost, Room, own_seed, task
+from ..stopwatch import Cost, Stopwatch
+from .guesses import UNSURE, doubt_in, good_policy
+from .kinds import Room, own_seed, task
+
+# An agent gets faster or slower as it learns. For the paper's agent, these have been measured.
+LEARNED_STEPS = 4e7  # of training, after which it turns about as often as a good policy
+SCORING_SHARE = 0.65  # of a good policy's scoring time, that an average checkpoint takes
 
 
 def _check_training(
@@ -36,7 +41,7 @@ def _check_training(
 def _exploration_cost(
     watch: Stopwatch, world: World, agent: Agent, checkpoints: list[int], steps: int, **_: Any
 ) -> Cost:
-    return Cost(serial=watch.training(world, agent, checkpoints[-1], steps))
+    return watch.training(world, agent, checkpoints[-1], steps) + UNSURE
 
 
 @task("agent", "agents", _check_training, _exploration_cost)
@@ -65,10 +70,17 @@ def _learning_cost(
     steps: int,
     **_: Any,
 ) -> Cost:
-    training = watch.training(world, agent, checkpoints[-1], steps)
-    policy = TYPICAL if isinstance(world, World) else train(world, agent, 0, steps).policy
-    scoring = len(checkpoints) * watch.scoring(world, policy, walks, steps)
-    return Cost(shared=scoring, serial=training)
+    episodes = checkpoints[-1]
+    training = watch.training(world, agent, episodes, steps)
+    if not isinstance(world, World):  # what it will learn cannot be guessed
+        untrained = train(world, agent, 0, steps).policy
+        scoring = len(checkpoints) * watch.scoring(world, untrained, walks, steps)
+        return training + scoring + UNSURE
+    score = watch.scoring(world, good_policy(world), walks, steps)
+    turning = Cost(serial=episodes * score.shared / walks)  # which the first episodes still lack
+    scoring = SCORING_SHARE * len(checkpoints) * score
+    is_measured = agent.initial_h == Agent().initial_h and episodes * steps >= LEARNED_STEPS
+    return training + turning + scoring + (doubt_in(world) if is_measured else UNSURE)
 
 
 @task("agent", "agents", _check_training, _learning_cost)
@@ -124,7 +136,7 @@ def _imitation_cost(
     def teach(episodes: int, updates: int) -> None:
         imitate(expert, agent, episodes, updates, counters)
 
-    return Cost(serial=watch.seconds(teach, episodes, updates))
+    return Cost(serial=watch.sample(("imitation", counters), teach, episodes, updates).seconds)
 
 
 @task("pupil", "pupils", _check_imitation, _imitation_cost)

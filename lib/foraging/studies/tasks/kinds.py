@@ -6,22 +6,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from ...environment import Environment
 from ...support import limits, seeds
+from ..stopwatch import Cost
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-
-class Cost(NamedTuple):
-    """The seconds of one core that a task takes, by how its work can be spread."""
-
-    shared: float = 0.0  # over any number of cores
-    serial: float = 0.0  # on one core, beside other tasks
-    exclusive: float = 0.0  # on one core, and one task at a time, as Python code runs
-    doubt: float = 1.0  # the factor by which real runs have differed from such an estimate
-
-    @property
-    def seconds(self) -> float:
-        """All of it."""
-        return self.shared + self.serial + self.exclusive
 
 
 class Room(NamedTuple):

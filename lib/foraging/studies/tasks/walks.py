@@ -14,9 +14,9 @@ from ...support.seeds import subseed
 from ...walker import trajectory
 from ...world import World
 from ..results import dataset, scored, scored_along
-from ..stopwatch import Stopwatch
+from ..stopwatch import Cost, Stopwatch
 from ..store import identity
-from .kinds import Cost, Room, own_seed, task
+from .kinds import Room, own_seed, task
 
 EMPTY = World(cutoff=1, size=1e9, n_targets=1)
 LONGEST_COUNTED = 20  # in `flights`, this length stands for all longer ones too
@@ -32,7 +32,7 @@ def _check_score(
 def _score_cost(
     watch: Stopwatch, world: Environment, policy: Any, walks: int, steps: int, **_: Any
 ) -> Cost:
-    return Cost(shared=watch.scoring(world, policy, walks, steps))
+    return watch.one_of_many_scores(world, policy, walks, steps)
 
 
 @task("score", "scores", _check_score, _score_cost)
@@ -43,7 +43,7 @@ def score(world: Environment, policy: Any, walks: int, steps: int, seed: int) ->
 
 
 def _repeats_cost(watch: Stopwatch, n: int, **arguments: Any) -> Cost:
-    return Cost(shared=n * _score_cost(watch, **arguments).shared)
+    return n * _score_cost(watch, **arguments)
 
 
 @task("repeated score", "repeated scores", _check_score, _repeats_cost)
@@ -62,7 +62,11 @@ def repeats(
 def _rewards_cost(
     watch: Stopwatch, world: World, policy: Policy, walks: int, steps: int, **_: Any
 ) -> Cost:
-    return Cost(exclusive=watch.stepping(world, policy, walks, steps))
+    def walk(walks: int, steps: int) -> None:
+        for _ in range(walks):
+            trajectory(world, policy, steps)
+
+    return Cost(exclusive=watch.sample(("stepping", world), walk, walks, steps).seconds)
 
 
 @task("mean reward", "mean rewards", _check_score, _rewards_cost)
