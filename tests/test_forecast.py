@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import foraging as fg
-from foraging.jupyter import outlook
+from foraging.jupyter import outlook, preview
 from foraging.jupyter.run import Run
 from foraging.studies import fetching, forecast, project, store, tasks
 from foraging.studies.forecast import Machine, clock_time
@@ -145,8 +145,9 @@ def test_about_is_within_its_factor(said, monkeypatch):
     seconds = time.process_time() - start
     (line,) = [line for line in said() if line.startswith("Missing")]
     assert line.startswith("Missing: 2 benchmarks, 4 agents. That takes about")
-    full, *_, preview = times_in(line.partition("In the published run")[0])
-    assert preview < full and 1 / 1.5 < full / seconds < 1.5
+    assert "With preview = True it takes" in line
+    told = times_in(line)[0]
+    assert 1 / 1.5 < told / seconds < 1.5
 
 
 def test_a_long_notebook_with_a_short_first_stage_tells_its_whole_time(said, stopped):
@@ -176,6 +177,26 @@ def test_many_short_stages_do_not_pass_in_silence(said, tmp_path, monkeypatch):
     fetching.gather(request)
     first, later = said()
     assert "More may follow" in first and later == "Still at work. Done so far: 2 scores."
+
+
+def test_a_preview_is_told_to_take_less(said, stopped):
+    run = run_of("03_learning_curves", episodes=10**5, walks=10**5)
+    with stopped:
+        run.gather(lambda: run.study().contest(fg.World(c + 0.3) for c in range(1, 5)))
+    full, _, previewed = said()[0].partition("With preview = True")
+    assert times_in(previewed)[0] < times_in(full)[0] / 3
+
+
+def test_a_previews_time_follows_the_notebooks_own_caps():
+    parameters = {"walks": 10_000, "flight_steps": 200_000, "steps": 20_000}
+    caps = preview.PREVIEW | {"flight_steps": 500}
+
+    def reduced(**arguments):
+        return preview.task_arguments(parameters, caps, arguments)
+
+    assert reduced(steps=200_000) == {"steps": 500}
+    assert reduced(walks=2000, steps=20_000) == {"walks": 100, "steps": 20_000}
+    assert reduced(number=2, steps=20_000) is None
 
 
 def test_stored_results_need_no_word(said):

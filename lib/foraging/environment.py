@@ -16,7 +16,10 @@ from .support import checks
 
 
 class Environment(ABC):
-    """A search problem: what a forager perceives, what it can do, and what it earns."""
+    """A search problem: what a forager perceives, what it can do, and what it earns.
+
+    It is immutable and hashable.
+    """
 
     actions: int  # how many there are to choose from
 

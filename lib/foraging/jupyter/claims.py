@@ -39,7 +39,8 @@ def highest_counters(runs: list[xr.Dataset]) -> tuple[np.ndarray, np.ndarray]:
 
 def single_episodes(run: xr.Dataset) -> xr.Dataset:
     """The entries of a result of `Study.explorations` that cover one episode each."""
-    return run.isel(episode=np.flatnonzero(np.diff(run.episode) == 1) + 1)
+    episodes_covered = np.diff(run.episode)  # by each entry but the first
+    return run.isel(episode=1 + np.flatnonzero(episodes_covered == 1))
 
 
 def long_flights(runs: Sequence[xr.Dataset]) -> tuple[int, int]:
@@ -111,7 +112,9 @@ def better_benchmark(biexponential_over_levy: Estimate) -> Finding:
 
 def agents_win(best: Estimate, mean: Estimate) -> Finding:
     """From the best agent's and the agents' mean ratio to the best benchmark, for each cutoff."""
-    wins, level, n = exceeds(best, 1), ~falls_short(mean, 1), len(best[0])
+    n = len(best[0])
+    wins = exceeds(best, 1)
+    level = ~falls_short(mean, 1)
     return Finding(
         "Agents beat the best benchmark",
         "best agent at all cutoffs but one; the mean reaches it at most",
@@ -129,8 +132,9 @@ def peak_at_cutoff(cutoffs: np.ndarray, turn: np.ndarray) -> Finding:
     claim = "The turn probability is significantly raised at n = cutoff, more so at small cutoffs"
     if len(set(cutoffs)) < 2 or turn.shape[1] < 2:
         return Finding(claim, "at cutoffs 1 to 10", "", "Needs 2 cutoffs and 2 agents.", "04", [])
-    on_cutoff = turn.mean(axis=1)[:, :30].argmax(axis=1) + 1 == cutoffs
-    heights = turn[np.arange(len(cutoffs)), :, cutoffs - 1]
+    highest_counter = turn.mean(axis=1)[:, :30].argmax(axis=1) + 1
+    on_cutoff = highest_counter == cutoffs
+    heights = turn[np.arange(len(cutoffs)), :, cutoffs - 1]  # (cutoff, agent), at n = cutoff
     agents = heights.shape[1]
     height = heights.mean(axis=1), heights.std(axis=1, ddof=1) / np.sqrt(agents)
     raised = exceeds(height, INITIAL)
@@ -158,12 +162,14 @@ def long_steps(turn: np.ndarray) -> Finding:
     mass = np.median(turn[..., 1:] * passed[..., :-1], axis=1)  # (cutoff, L from 2)
 
     def level(low: int, high: int) -> np.ndarray:
+        """The mean Pr(L) over these lengths, for each cutoff."""
         return mass[:, low - 2 : high - 1].mean(axis=1)
 
     far = turn[..., 999:].mean(axis=(1, 2))
     stretches = np.array([level(*stretch) for stretch in PLATEAU])
     unevenness = stretches.max(axis=0) / stretches.min(axis=0)
-    rise = np.max([level(n, n + 49) for n in range(101, 1000, 50)], axis=0) / level(11, 100)
+    later_top = np.max([level(n, n + 49) for n in range(101, 1000, 50)], axis=0)
+    rise = later_top / level(11, 100)
     decay = np.log(level(1001, 1100) / level(1901, 2000)) / 900
     flat = unevenness < 2
     return Finding(

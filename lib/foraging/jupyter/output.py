@@ -18,6 +18,7 @@ from ..support.files import write_atomically
 from . import style
 
 SHADES = 2  # of 255: pictures this near differ only by the last bits of their coordinates
+MARKDOWN_SIGNS = re.compile(r"([\\`*\[\]<>|$&]|\b_|_\b)")
 Files = dict[str, bytes]
 
 
@@ -31,12 +32,13 @@ def _same_picture(old: Path, new: bytes) -> bool:
     """Whether the PNG file shows what `new` does, and its PDF is the one made with it."""
     try:
         with Image.open(old) as before, Image.open(io.BytesIO(new)) as now:
-            pair = hashlib.sha256(old.with_suffix(".pdf").read_bytes()).hexdigest()
-            if before.info.get("PDF") != pair or before.size != now.size:
+            its_pdf = hashlib.sha256(old.with_suffix(".pdf").read_bytes()).hexdigest()
+            if before.info.get("PDF") != its_pdf or before.size != now.size:
                 return False
             shades = abs(np.asarray(before, np.int16) - np.asarray(now)).max()
-            # A last bit can tip how a line is simplified, so either format may show the sameness.
-            return bool(now.info["PDF"] == pair or shades <= SHADES)
+            # A last bit can change how a line is simplified in one format and not in the other.
+            # So the picture counts as the same if either the PDF or the pixels are.
+            return bool(now.info["PDF"] == its_pdf or shades <= SHADES)
     except (OSError, ValueError):
         return False
 
@@ -89,8 +91,11 @@ class Output:
 
     def text_files(self, text: str, name: str) -> Files:
         """The file of a table."""
-        literal = re.sub(r"([\\`*\[\]<>|$&]|\b_|_\b)", r"\\\1", " ".join(self.stamp.split()))
-        return {f"tables/{name}.md": ((f"**{literal}**\n\n" if literal else "") + text).encode()}
+        if self.stamp:
+            one_line = " ".join(self.stamp.split())
+            escaped = MARKDOWN_SIGNS.sub(r"\\\1", one_line)
+            text = f"**{escaped}**\n\n{text}" if escaped else text
+        return {f"tables/{name}.md": text.encode()}
 
     def write(self, files: Files) -> None:
         """Put files in the folder."""

@@ -34,6 +34,7 @@ def _statements(source: str) -> list[ast.stmt]:
 
 
 def _names(node: ast.AST) -> Iterator[str]:
+    """The names that a statement assigns, leaving out those local to a part of it."""
     if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
         yield node.id
     elif not isinstance(node, ast.comprehension | ast.FunctionDef):
@@ -94,10 +95,13 @@ def _read(text: str) -> Any:
 
 
 def _like(name: str, value: Any, default: Any) -> Any:
+    """The value as a text, a flag, a list or a number, whichever its default is."""
     value = checks.plain(value)
     if isinstance(default, str):
         is_text = isinstance(value, str | int | float | os.PathLike)
-        return "" if value is None else str(value) if is_text else value  # or a Dask client
+        if value is None:
+            return ""
+        return str(value) if is_text else value  # a scheduler may be a Dask client
     if isinstance(value, str):
         value = _read(value)
     if isinstance(default, bool):
@@ -136,8 +140,9 @@ def check_parameters(namespace: dict[str, Any]) -> None:
     """
     history = namespace.get("In", [])
     if len(history) >= 3 and history[-2].startswith(INJECTED):
-        overrides = {name: namespace[name] for name in assigned(history[-2], strict=False)}
-        namespace.update(coerce(overrides, assigned(history[-3], strict=False)))
+        parameters_cell, overrides_cell, _this_cell = history[-3:]
+        overrides = {name: namespace[name] for name in assigned(overrides_cell, strict=False)}
+        namespace.update(coerce(overrides, assigned(parameters_cell, strict=False)))
     if isinstance(namespace.get("seed"), float):
         namespace["seed"] = checks.seed(namespace["seed"])
 
@@ -160,6 +165,12 @@ def changes(values: dict[str, Any], published: dict[str, Any]) -> dict[str, Any]
 
 def stamp_of(changed: dict[str, Any]) -> str:
     """The words that mark the output of a run with these changes."""
-    listed = ", ".join(f"{k} = {v!r}" for k, v in changed.items() if k not in ("stamp", "preview"))
-    preview = "Preview at a reduced scale" if changed.get("preview") else ""
-    return ". ".join(filter(None, [changed.get("stamp"), preview, listed and f"Changed: {listed}"]))
+    sentences = []
+    if changed.get("stamp"):
+        sentences.append(changed["stamp"])
+    if changed.get("preview"):
+        sentences.append("Preview at a reduced scale")
+    others = [f"{k} = {v!r}" for k, v in changed.items() if k not in ("stamp", "preview")]
+    if others:
+        sentences.append(f"Changed: {', '.join(others)}")
+    return ". ".join(sentences)

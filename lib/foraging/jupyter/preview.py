@@ -14,17 +14,25 @@ def capped(parameters: dict[str, Any], caps: dict[str, float]) -> dict[str, Any]
 
 
 def task_arguments(
-    full: dict[str, Any], reduced: dict[str, Any], arguments: dict[str, Any]
+    parameters: dict[str, Any], caps: dict[str, float], arguments: dict[str, Any]
 ) -> dict[str, Any] | None:
-    """What becomes of a task if the parameters go from `full` to `reduced`; None if it is dropped.
+    """What a preview makes of a task that a notebook asks for; None if it leaves the task out.
 
     This is for telling a preview's time. Nothing is computed with these arguments.
     """
     if arguments.get("number", 0) >= PREVIEW["agents"]:
         return None
-    scaled = dict(arguments)
-    for parameter, argument in TASK_ARGUMENTS.items():
-        if full.get(parameter) and argument in arguments:
-            value = arguments[argument] * reduced[parameter] / full[parameter]
-            scaled[argument] = value if argument == "effort" else max(1, round(value))
-    return scaled
+    reduced = dict(arguments)
+    for name, cap in caps.items():
+        full = parameters.get(name, 0)
+        if full <= cap:
+            continue
+        if name in TASK_ARGUMENTS and TASK_ARGUMENTS[name] in arguments:
+            argument = TASK_ARGUMENTS[name]
+            value = arguments[argument] * cap / full
+            reduced[argument] = value if argument == "effort" else max(1, round(value))
+        elif "_" in name:  # a notebook's own cap: flight_steps, say, becomes some tasks' steps
+            argument = name.rpartition("_")[2]
+            if arguments.get(argument) == full:
+                reduced[argument] = cap
+    return reduced

@@ -72,7 +72,7 @@ class Run:
         """
         in_preview = None
         if not self._asked.get("preview", True):  # the notebook has a preview, and this is not it
-            in_preview = partial(task_arguments, self._asked, capped(self._asked, self._caps))
+            in_preview = partial(task_arguments, self._asked, self._caps)
         return fetching.gather(request, in_preview, outlook(self._name, self.parameters))
 
     def save(self, figure: Figure, name: str, data: pd.DataFrame | None = None) -> None:

@@ -35,9 +35,11 @@ class Time(NamedTuple):
         return self.high <= ABOUT * self.likely and self.likely <= ABOUT * self.low
 
     def __str__(self) -> str:
+        if self.high <= LONG_SECONDS:  # starting up can take as long as such work
+            return "a few seconds"
         if self.is_sharp:
             return f"about {duration(self.likely)}"
-        return f"{duration(self.low)} to {duration(max(self.high, 2))}"
+        return f"{duration(self.low)} to {duration(self.high)}"
 
 
 class Forecast(NamedTuple):

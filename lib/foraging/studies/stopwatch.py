@@ -17,6 +17,7 @@ from .store import identity
 TRIAL_SECONDS = 0.015  # a shorter time cannot be measured well
 TRIAL_SHARE = 0.2  # a trial makes at most this share of the walks or episodes
 LONGEST_TRIAL = 10**6  # steps of a walk, beyond which its time is taken to grow in proportion
+SLOWER = 1.15  # real work against its trial, fitted to the published runs
 MOST_THREADS = 8  # that make a trial together
 SHORT_SECONDS = 0.1  # a score this short is not worth a trial of its own
 PATIENCE_SECONDS = 2.0  # after this, further policies in a world are not timed either
@@ -72,7 +73,8 @@ class Stopwatch:
         if key not in self._samples:
             n = self._threads
             calls, all_runs = zip(*threads.run(lambda _: _trial(work, runs, steps), range(n), n))
-            self._samples[key] = Cost(statistics.mean(all_runs), serial=statistics.mean(calls))
+            timed = Cost(shared=statistics.mean(all_runs), serial=statistics.mean(calls))
+            self._samples[key] = SLOWER * timed
         return self._samples[key]
 
     def training(self, world: Environment, agent: Agent, episodes: int, steps: int) -> Cost:

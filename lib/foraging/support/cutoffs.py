@@ -98,7 +98,8 @@ def _continuous_label(distribution: Any, knots: np.ndarray) -> str:
 def read(cutoff: Any, radius: float) -> Cutoffs | float:
     """A fixed cutoff, or a distribution of cutoffs."""
     if isinstance(cutoff, Cutoffs):
-        checks.number("the lowest cutoff", cutoff.knots[1, 0], radius, above=bool(cutoff.listed))
+        lowest, is_discrete = cutoff.knots[1, 0], bool(cutoff.listed)
+        checks.number("the lowest cutoff", lowest, radius, above=is_discrete)
         return cutoff
     if (weights := labels.read("cutoff", cutoff)) is not None:
         return _discrete(weights, radius)
