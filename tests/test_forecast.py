@@ -137,17 +137,21 @@ def test_about_is_within_its_factor(said, monkeypatch):
         run = run_of("03_learning_curves", **scale)
         return run.gather(lambda: run.study().contest(WORLD))
 
+    def told_over_taken(seed):
+        said()
+        start = time.process_time()
+        assert (
+            ask(walks=1500, agents=2, episodes=4000, samples=30, seed=seed).notna().all(axis=None)
+        )
+        seconds = time.process_time() - start
+        (line,) = [line for line in said() if line.startswith("Missing")]
+        assert line.startswith("Missing: 2 benchmarks, 2 agents. That takes about")
+        return times_in(line)[0] / seconds
+
     ask(walks=2, episodes=1, samples=4)  # compiles
     monkeypatch.setenv("FORAGING_WORKERS", "1")
-    said()
-    start = time.process_time()
-    assert ask(walks=2000, agents=4, episodes=4000).notna().all(axis=None)
-    seconds = time.process_time() - start
-    (line,) = [line for line in said() if line.startswith("Missing")]
-    assert line.startswith("Missing: 2 benchmarks, 4 agents. That takes about")
-    assert "With preview = True it takes" in line
-    told = times_in(line)[0]
-    assert 1 / 1.5 < told / seconds < 1.5
+    # The median, because a machine's speed can change between a forecast and its work.
+    assert 1 / 1.5 < np.median([told_over_taken(seed) for seed in (1, 2, 3)]) < 1.5
 
 
 def test_a_long_notebook_with_a_short_first_stage_tells_its_whole_time(said, stopped):

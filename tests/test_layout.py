@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import cloudpickle
 import numba
 import numpy as np
 import pytest
@@ -126,6 +127,7 @@ def test_an_old_path_gives_the_same_objects_and_passes_on_a_change(monkeypatch):
     from foraging.support import grid
 
     assert store is moved and engine.new_field is grid.new_field
+    assert cloudpickle.loads(cloudpickle.dumps(engine)) is engine
     monkeypatch.setattr(engine, "LISTED", 9.0)
     assert grid.LISTED == 9.0
     names = {}

@@ -90,6 +90,11 @@ def test_deferred_updates_equal_dense_ones_on_the_same_history(agent, options, w
     assert np.array_equal(fast.visits[3], np.trim_zeros(visits, "b"))
 
 
+def test_another_rule_is_not_ignored_in_silence():
+    with pytest.warns(UserWarning, match="train will not use Stubborn.learn"):
+        type("Stubborn", (Agent,), {"learn": lambda *_: None})
+
+
 @pytest.mark.parametrize("softmax", [None, 3])
 def test_turns_are_drawn_with_the_damped_probabilities(softmax):
     memory = training.new_memory(Agent(0.05, 0.1, (0.99, 0.01), softmax), 30)

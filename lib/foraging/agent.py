@@ -5,6 +5,7 @@ actions in proportion to their h-values (`Agent.probabilities`). A chosen edge g
 and a reward strengthens the edges that still glow (`Agent.learn`).
 """
 
+import warnings
 from collections.abc import Set
 from dataclasses import dataclass
 from typing import Any
@@ -79,6 +80,11 @@ class Agent:
         if len(self.initial_h) != actions:
             allowed = f"one value for each of the {actions} actions"
             raise checks.error("the agent's initial_h", self.initial_h, allowed)
+
+    def __init_subclass__(cls) -> None:
+        if "learn" in vars(cls):
+            message = f"train will not use {cls.__name__}.learn: it follows the paper's rule"
+            warnings.warn(message, stacklevel=2)
 
     def _checked_h(self) -> tuple[float, ...]:
         values: Any = self.initial_h

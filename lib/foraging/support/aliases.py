@@ -102,6 +102,10 @@ class _Split(ModuleType):
             if name in _own_names(home):
                 setattr(home, name, value)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A function that is sent to a cluster takes the modules that it uses along, by name."""
+        return importlib.import_module, (self.__name__,)
+
 
 def _own_names(module: ModuleType) -> dict[str, Any]:
     return {name: value for name, value in vars(module).items() if not name.startswith("__")}
