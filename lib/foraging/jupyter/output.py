@@ -1,6 +1,5 @@
 """Saves figures, their numbers and tables."""
 
-import hashlib
 import io
 import os
 import re
@@ -14,6 +13,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..support import checks
+from ..support.digits import sha256
 from ..support.files import write_atomically
 from . import style
 
@@ -32,7 +32,7 @@ def _same_picture(old: Path, new: bytes) -> bool:
     """Whether the PNG file shows what `new` does, and its PDF is the one made with it."""
     try:
         with Image.open(old) as before, Image.open(io.BytesIO(new)) as now:
-            its_pdf = hashlib.sha256(old.with_suffix(".pdf").read_bytes()).hexdigest()
+            its_pdf = sha256(old.with_suffix(".pdf").read_bytes())
             if before.info.get("PDF") != its_pdf or before.size != now.size:
                 return False
             shades = abs(np.asarray(before, np.int16) - np.asarray(now)).max()
@@ -81,7 +81,7 @@ class Output:
             figure.text(0.5, above, lines, ha="center", va="bottom", **look)
         box = figure.get_tightbbox().padded(0.1)
         pdf = _render(figure, box, "pdf", {"CreationDate": None})
-        png = _render(figure, box, "png", {"PDF": hashlib.sha256(pdf).hexdigest()})
+        png = _render(figure, box, "png", {"PDF": sha256(pdf)})
         files = {f"{name}.pdf": pdf, f"{name}.png": png}
         if _same_picture(self.folder / f"{name}.png", png):
             files = {file: (self.folder / file).read_bytes() for file in files}
