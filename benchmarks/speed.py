@@ -39,6 +39,17 @@ def forager(s: Any, action: int, rng: Any, targets: Any) -> tuple[int, bool]:
     return s.counter, found
 
 
+def senser(s: Any, action: int, rng: Any, targets: Any) -> tuple[int, bool]:
+    """It perceives whether a target is near, and can head for it, turn at random or go on."""
+    if action == 1:
+        s.heading = rng.uniform(0, 2 * np.pi)
+    elif action == 2:
+        s.heading = np.arctan2(s.dy, s.dx)
+    found = fg.move(s, targets)
+    number, s.dx, s.dy = targets.nearest(s.x, s.y, 2.0)
+    return number >= 0, found
+
+
 def timed(work: Callable[[int], object], runs: int, steps: int = STEPS) -> float:
     """Seconds per step of work(runs), after a short call that compiles."""
     work(1)
@@ -73,8 +84,23 @@ def cases() -> list[tuple[str, dict[str, Any], Callable[[], float], int]]:
         ("Evaluate bi-exponential, cutoff 0.6", theirs(0.6, PAPERS), papers, 500),
         ("Train one agent, cutoff 3", training, engine, 800),
         ("Train the same as a game", training, game, 300),
-        ("Train the resetting game", resetting, partial(timed, learn_to_reset, 1000, 5000), 80),
+        ("Train the resetting game", resetting, partial(timed, learn_to_reset, 1000, 5000), 100),
     ]
+
+
+def sensing() -> None:
+    """Print the time of a game that senses, among more and more targets at one density."""
+    table = [[0.99, 0.01, 0], [0.2, 0, 0.8]]
+    print("A game that senses at range 2, per step (target at most 80 ns):")
+    for n_targets in (100, 1000, 10_000, 100_000):
+        world = fg.World(3, size=10 * n_targets**0.5, n_targets=n_targets)
+        game = fg.Game(senser, 2, 3, {"dx": 0.0, "dy": 0.0}, world)
+        steps = max(STEPS, 20 * n_targets)  # a walk should outlast the laying out of its targets
+        score = partial(fg.efficiency, game, table, steps=steps, workers=1)
+        times = [1e9 * timed(score, 10**7 // steps, steps) for _ in range(ROUNDS)]
+        middle = statistics.median(times)
+        spread = f"{min(times):.0f} to {max(times):.0f}"
+        print(f"{n_targets:9,} targets, walks of {steps:9,} steps: {middle:.0f} ns ({spread})")
 
 
 def ratio(pairs: list[tuple[float, float]], digits: int) -> str:
@@ -103,6 +129,7 @@ def main(peer_python: str) -> None:
                 pairs.append((float(peer.stdout.readline()), ours()))
             theirs, mine = np.median(pairs, axis=0) * 1e9
             print(f"{label:38}{theirs:7.0f} ns{mine:7.2f} ns   {ratio(pairs, 0):28}{target:,}x")
+    sensing()
     if cores:
         os.sched_setaffinity(0, cores)
     world, large = fg.World(3), fg.World(3, size=100 * 10**0.5, n_targets=1000)

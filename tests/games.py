@@ -34,5 +34,4 @@ PLANE = fg.Game(forager, 2001, 2, {"counter": 0, "blind": False}, fg.World(3))
 
 def turning(policy):
     """A Policy as the table of PLANE."""
-    turn = np.r_[0, policy.turn_probability(np.arange(1, 2001))]
-    return np.c_[1 - turn, turn]
+    return PLANE.table(policy)

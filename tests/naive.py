@@ -7,8 +7,8 @@ from numba import njit
 
 
 @njit(nogil=True)
-def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden):
-    """The first target found by the unit step from (x, y), or -1."""
+def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden, length=1.0):
+    """The first target found by the step from (x, y), or -1."""
     first, found = np.inf, -1
     images = 0 if edge_hidden else int((radius + 1) / size + 0.5)
     for k in range(len(targets)):
@@ -21,7 +21,7 @@ def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden):
             for j in range(-images, images + 1):
                 px, py = dx + i * size, dy + j * size
                 along = px * ux + py * uy
-                nearest = min(max(along, 0.0), 1.0)
+                nearest = min(max(along, 0.0), length)
                 if math.hypot(px - nearest * ux, py - nearest * uy) > radius:
                     continue
                 if disc:
@@ -31,6 +31,17 @@ def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden):
                 if along < first:
                     first, found = along, k
     return found
+
+
+def nearest(targets, x, y, within, size):
+    """(number, dx, dy) of the nearest of all targets, in the box and the eight round it."""
+    x, y, best = x % size, y % size, (-1, 0.0, 0.0)
+    for k, (tx, ty) in enumerate(targets):
+        for dx in (tx - x - size, tx - x, tx - x + size):
+            for dy in (ty - y - size, ty - y, ty - y + size):
+                if math.hypot(dx, dy) <= within:
+                    within, best = math.hypot(dx, dy), (k, dx, dy)
+    return best
 
 
 @njit(nogil=True)

@@ -107,7 +107,7 @@ MISTAKES = [  # the marked line is the one that the message must quote
     ("s.n += 1\ns.x = 1 / (300 - s.n)  # <\nreturn 0, 0", "ZeroDivisionError"),
     ("s.x = np.random.rand()  # <\nreturn 0, 0", "the step's rng"),
     ("s.x = missing  # <\nreturn 0, 0", "'missing' is not defined"),
-    ("s.x = TABLE['a']  # <\nreturn 0, 0", r"TABLE \(a dict\)"),
+    ("s.x = len(GROUP)  # <\nreturn 0, 0", r"GROUP \(a set\)"),
     ("global TABLE\nTABLE = 1  # <\nreturn 0, 0", "cannot change the global"),
     ("return step(s, action, rng)  # <", "calls itself"),
 ]
@@ -115,7 +115,7 @@ MISTAKES = [  # the marked line is the one that the message must quote
 
 @pytest.mark.parametrize(("body", "message"), MISTAKES)
 def test_a_mistake_gets_a_short_message_with_its_line(body, message, tmp_path):
-    source = "import numpy as np\nTABLE = {'a': 1}\ndef step(s, action, rng):\n"
+    source = "import numpy as np\nTABLE, GROUP = {'a': 1}, {1}\ndef step(s, action, rng):\n"
     loaded, _ = module(tmp_path, source + textwrap.indent(body, "    "))
     state = {"x": 0.0, "n": 0, "clock": 0, "seen": np.zeros(3)}
     with pytest.raises(fg.GameError, match=message) as caught:

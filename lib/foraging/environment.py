@@ -35,6 +35,13 @@ class Environment(ABC):
         """What a stored result says about its environment."""
         return self.settings()
 
+    def fine_print(self) -> str:
+        """Whatever else tells it from an environment with the same label."""
+        return ""
+
+    def warn_if_edited(self) -> None:  # noqa: B027
+        """Warn if something that it was made from has changed since."""
+
 
 class Trainee(Protocol):
     """An agent in training."""

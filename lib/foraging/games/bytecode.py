@@ -61,6 +61,17 @@ def assigned_names(code: CodeType) -> set[str]:
     return {_names(store)[0] for store in stores}
 
 
+def assigned_attributes(code: CodeType) -> set[str]:
+    """Each NAME in a `thing.NAME = value`. `thing.NAME += value` does not count."""
+    names, is_augmented = set(), False
+    for each in dis.get_instructions(code):
+        if each.opname == "STORE_ATTR" and not is_augmented:
+            names.add(each.argval)
+        if each.opname not in ("SWAP", "EXTENDED_ARG"):
+            is_augmented = each.opname == "BINARY_OP" and each.argrepr.endswith("=")
+    return names
+
+
 def text_of(function: FunctionType) -> str:
     """The function's source without its comments, which is the same on every version of Python.
 

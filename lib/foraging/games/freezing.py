@@ -5,7 +5,7 @@ results, and exactly this copy is what gets compiled, stepped in Python, or sent
 """
 
 import builtins
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -14,26 +14,32 @@ import numpy as np
 
 from ..support import checks
 from ..support.digits import describe, sha256
-from . import bytecode
+from . import bytecode, numba_private
 from .bytecode import Place
+from .lists import Listed
 from .mistakes import mistake
+from .stand_ins import Attributes, Declared, Table
 
 LIBRARIES = {"builtins", "cmath", "foraging", "math", "numpy", "operator", "_operator"}
-UNSEEDED = "random numbers must come from the step's rng, or no seed fixes them"
+UNSEEDED = "no seed fixes these random numbers; take them from the step's rng, as in rng.random()"
+FINE_DIGITS = 13  # nearly all that processors agree on
 Use = tuple[list[str], Place]  # of a name: the attributes that follow it, and where
-
-
-class Attributes(ModuleType):
-    """Stands for an object or a user's module, with just the attributes that the function reads."""
 
 
 @dataclass(frozen=True)
 class Program:
-    """A frozen function. `key` changes with its code, its helpers and each value they read."""
+    """A frozen function, and three keys that change with its code, helpers and values.
+
+    `key` has numbers to ten digits, and gives a study its seeds. `fine_key` has more digits and
+    tells lists from arrays; where it differs, it goes into the names of stored results as well.
+    `exact_key` has every bit, and names compiled code.
+    """
 
     function: FunctionType
     key: str
     codes: tuple[CodeType, ...]  # the function's and its helpers'
+    fine_key: str = ""  # a game that version 0.2 pickled lacks these two
+    exact_key: str = ""
 
     def owns(self, file: str, line: int) -> bool:
         """Whether a line is the user's."""
@@ -82,7 +88,8 @@ def _look_up(function: FunctionType, name: str, place: Place) -> Any:
             return enclosed[name].cell_contents
         return (vars(builtins) | function.__globals__)[name]
     except (KeyError, ValueError):
-        raise mistake(f"the name {name!r} is not defined", place) from None
+        problem = f"the name {name!r} is not defined; define it before you make the game"
+        raise mistake(problem, place) from None
 
 
 class _Freezer:
@@ -91,6 +98,12 @@ class _Freezer:
     def __init__(self) -> None:
         self.codes: list[CodeType] = []
         self.calling: list[FunctionType] = []
+        self.numbers: list[Any] = []  # each number and array that was described
+        self.remarks: list[Any] = []  # what matters, but is not in the descriptions
+
+    def number(self, value: Any) -> Any:
+        self.numbers.append(value)
+        return describe(value)
 
     def function(self, original: FunctionType, place: Place) -> tuple[FunctionType, Any]:
         code = original.__code__
@@ -106,9 +119,21 @@ class _Freezer:
         in_the_signature: list[Use] = [([], bytecode.first_line(code))]
         defaults = original.__defaults__ or ()
         defaults, described["="] = self.value("a default", defaults, in_the_signature)
+        copy = rebuilt(code, frozen, defaults)
+        if keyword_defaults := original.__kwdefaults__:
+            table, described["*="] = self.table("a default", keyword_defaults, place)
+            copy.__kwdefaults__ = dict(table)
         self.calling.pop()
-        description = [bytecode.text_of(original), sorted(described.items())]
-        return rebuilt(code, frozen, defaults), description
+        return copy, [bytecode.text_of(original), sorted(described.items())]
+
+    def compiled_helper(self, helper: Any, place: Place) -> tuple[Any, Any]:
+        if getattr(helper, "locals", None):
+            raise mistake("a helper cannot declare its locals; write @njit without them", place)
+        function, description = self.function(helper.py_func, place)
+        if signatures := numba_private.declared_signatures(helper):
+            self.remarks.append((len(self.codes), str(signatures)))
+            return Declared(function, signatures), description
+        return function, description
 
     def value(self, name: str, value: Any, uses: list[Use]) -> tuple[Any, Any]:
         _, place = uses[0]
@@ -119,18 +144,23 @@ class _Freezer:
                 if attributes[:1] == ["random"] and _is_global_randomness(value.random):
                     raise mistake(UNSEEDED, line)
             return value, f"{library.partition('.')[0]}:{value.__name__}"
-        value = getattr(value, "py_func", value)  # a helper that the user has compiled
+        if isinstance(getattr(value, "py_func", None), FunctionType):
+            return self.compiled_helper(value, place)
         if isinstance(value, FunctionType):
             return self.function(value, place)
-        if isinstance(value, np.ndarray | list) and is_numeric(value):
-            array = np.array(value)
-            array.flags.writeable = False
-            return array, describe(array)
+        if isinstance(value, np.ndarray | list | Listed) and is_numeric(value):
+            listed = Listed.fixed(value)
+            if isinstance(value, np.ndarray):
+                return listed.array, self.number(listed.array)
+            self.remarks.append((len(self.numbers), "list"))
+            return listed, self.number(listed.array)
+        if isinstance(value, Mapping):
+            return self.table(name, value, place)
         if isinstance(value, tuple | list):
             return self.sequence(name, value, place)
         value = checks.plain(value)
         if value is None or isinstance(value, str | int | float | complex):
-            return value, describe(value)
+            return value, self.number(value)
         return self.attributes(name, value, uses)
 
     def sequence(self, name: str, value: Any, place: Place) -> tuple[tuple[Any, ...], Any]:
@@ -140,21 +170,25 @@ class _Freezer:
         copy = value._make(items) if hasattr(value, "_make") else tuple(items)  # a named one stays
         return copy, [getattr(value, "_fields", ()), descriptions]
 
+    def table(self, name: str, value: Mapping[Any, Any], place: Place) -> tuple[Table, Any]:
+        pairs, description = self.sequence(name, list(value.items()), place)
+        return Table(pairs), ["dict", description]
+
     def attributes(self, name: str, value: Any, uses: list[Use]) -> tuple[Attributes, Any]:
         for attributes, place in uses:
             if not (attributes and hasattr(value, attributes[0])):
                 raise mistake(
                     f"a step cannot use {name} (a {type(value).__name__}) like this. It can read "
-                    "numbers, tuples, arrays and attributes, and call plain functions, numpy and "
-                    "math",
+                    "numbers, tuples, lists, arrays, dicts and attributes, and call plain "
+                    "functions, numpy and math",
                     place,
                 )
-        proxy, described = Attributes(f"<{name}>"), {}
+        frozen, described = {}, {}
         for first in sorted({attributes[0] for attributes, _ in uses}):
             deeper = [(path[1:], place) for path, place in uses if path[0] == first]
-            frozen, described[first] = self.value(f"{name}.{first}", getattr(value, first), deeper)
-            vars(proxy)[first] = frozen
-        return proxy, described
+            part = getattr(value, first)
+            frozen[first], described[first] = self.value(f"{name}.{first}", part, deeper)
+        return Attributes(f"<{name}>", frozen), described
 
 
 def is_numeric(values: Any) -> bool:
@@ -181,5 +215,25 @@ def freeze(function: Callable[..., Any]) -> Program:
         raise checks.error("step", function, "a plain function, made with def")
     freezer = _Freezer()
     copy, description = freezer.function(original, (original.__code__.co_filename, 0))
-    key = sha256(repr(description).encode())[:16]
-    return Program(copy, key, tuple(freezer.codes))
+    key = fine_key = _key(description)
+    if finer := [*freezer.remarks, *finer_digits(freezer.numbers)]:
+        fine_key = _key([key, finer])
+    exact_key = _key([fine_key, *map(exactly, freezer.numbers)])
+    return Program(copy, key, tuple(freezer.codes), fine_key, exact_key)
+
+
+def _key(description: Any) -> str:
+    return sha256(repr(description).encode())[:16]
+
+
+def finer_digits(numbers: list[Any]) -> list[Any]:
+    """The position and a finer description of each number or array that ten digits do not hold."""
+    finer = [(k, describe(number, FINE_DIGITS)) for k, number in enumerate(numbers)]
+    return [(k, fine) for k, fine in finer if repr(fine) != repr(describe(numbers[k]))]
+
+
+def exactly(number: Any) -> str:
+    """A text that changes with every bit of a number or an array."""
+    if isinstance(number, np.ndarray):
+        return f"{number.dtype}{number.shape} {sha256(number.tobytes())}"
+    return repr(number)

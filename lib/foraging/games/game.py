@@ -1,9 +1,7 @@
 """A game: a search problem of the user's own, given as the function that makes one step."""
 
 import copy
-import difflib
 import json
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -12,15 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..environment import Environment
+from ..policy import Policy
 from ..support import checks, labels
-from ..support.digits import describe
+from ..support.digits import describe, sha256
 from ..world import World
 from . import bytecode
-from .freezing import Program, freeze, is_numeric
-from .mistakes import mistake
+from .freezing import Program, exactly, finer_digits, freeze, is_numeric
+from .lists import GivenAsList
+from .mistakes import mistake, no_field
+from .state import first_value
 
 PLACE = ("x", "y", "heading")  # the fields that a world adds
-KINDS = {"b": bool, "i": np.int64, "u": np.int64, "f": float}  # of a field, by numpy's letter
 EDGE_BYTES = 100  # for each percept and action: the learner's arrays, the h-values and the policy
 
 
@@ -29,11 +29,12 @@ class Game(Environment):
     """`step(s, action, rng)` changes the state `s`, and returns the next percept and the reward.
 
     percepts, actions: how many there are. Both count from 0, and an episode starts at percept 0.
-    state: the fields of `s` at the start of an episode: numbers, flags or arrays of them.
+    state: the fields of `s` at the start of an episode: numbers, flags, or lists or arrays of them.
     world: adds `s.x`, `s.y` and `s.heading` (radians), uniform unless `state` gives them, and a
-        fourth argument `targets`, for `move(s, targets)`.
+        fourth argument `targets`, for `move(s, targets)` and `targets.nearest(x, y, within)`.
 
     The step, its helpers and the globals that they read are frozen when the game is made.
+    The step means what it means in Python, or is refused with a `GameError`.
     """
 
     step: Callable[..., tuple[int, float]]
@@ -60,19 +61,10 @@ class Game(Environment):
         for name, value in given.items():
             if not (isinstance(name, str) and name.isidentifier() and name[0] != "_"):
                 raise checks.error("a field of state", name, "a name, such as 'clock'")
-            fields[name] = self._checked_field(name, value)
+            is_place = self.world and name in PLACE
+            checked = checks.number(f"state[{name!r}]", value, -1e9, 1e9) if is_place else value
+            fields[name] = first_value(name, checked)
         vars(self)["state"] = MappingProxyType(fields)
-
-    def _checked_field(self, name: str, value: Any) -> Any:
-        """A flag, a whole number or a real number, or a read-only array of one of these."""
-        array = np.array(value) if is_numeric(value) else None
-        if array is None or array.dtype.kind not in KINDS or array.size == 0:
-            raise checks.error(f"state[{name!r}]", value, "a number, a flag or an array of them")
-        if self.world and name in PLACE:
-            return checks.number(f"state[{name!r}]", value, -1e9, 1e9)
-        array = array.astype(KINDS[array.dtype.kind])
-        array.flags.writeable = False
-        return checks.plain(array)
 
     def _check_step(self) -> None:
         code = self.program.function.__code__
@@ -87,17 +79,11 @@ class Game(Environment):
             return  # the name may then stand for something else, which only the compiler can tell
         for _, (name, *attributes), place in bytecode.reads(code):
             if name == state_name and attributes and attributes[0] not in self.fields:
-                raise mistake(self.no_field(attributes[0]), place)
+                raise mistake(no_field(attributes[0], self.fields), place)
 
     def arguments(self, s: Any, action: Any, rng: Any, targets: Any) -> tuple[Any, ...]:
         """Those of the four that the step takes."""
         return (s, action, rng, targets) if self.world else (s, action, rng)
-
-    def no_field(self, name: str) -> str:
-        """The words for a field that the state lacks."""
-        close = difflib.get_close_matches(name, self.fields, 1)
-        hint = f"Did you mean {close[0]!r}?" if close else f"It has: {', '.join(self.fields)}."
-        return f"the state has no field {name!r}. {hint}"
 
     @property
     def program(self) -> Program:
@@ -110,13 +96,19 @@ class Game(Environment):
         drawn = dict.fromkeys(PLACE, np.nan) if self.world else {}
         return drawn | dict(self.state)
 
+    @property
+    def listed_fields(self) -> frozenset[str]:
+        """Those that were given as lists."""
+        return frozenset(n for n, value in self.state.items() if isinstance(value, GivenAsList))
+
     def with_state(self, **changes: Any) -> "Game":
         """The same game from other first values. It needs no new compile."""
         for name, value in changes.items():
             if name not in self.fields:
-                raise ValueError(self.no_field(name))
-            if isinstance(self.fields[name], float):  # a real field stays real
-                changes[name] = checks.number(name, value, -1e300)
+                raise ValueError(no_field(name, self.fields))
+            if isinstance(self.fields[name], float):
+                checks.number(name, value, -1e300)
+            changes[name] = first_value(name, value, like=self.fields[name])
         other = copy.copy(self)
         other._keep_state(dict(self.state) | changes)
         return other
@@ -129,18 +121,35 @@ class Game(Environment):
         vars(other)["world"] = checks.instance("world", world, World)
         return other
 
+    def table(self, policy: Policy, turn: int = 1, go_on: int = 0) -> np.ndarray:
+        """A `Policy` as this game's table, if the percept counts the steps since the last turn.
+
+        `turn` and `go_on` are the actions that do so. At percept 0 the heading is new, so the
+        walker goes on. If the counter stops at the last percept, so does the policy.
+        """
+        checks.instance("policy", policy, Policy)
+        turn = checks.count("turn", turn, 0, self.actions - 1)
+        go_on = checks.count("go_on", go_on, 0, self.actions - 1)
+        if turn == go_on:
+            raise checks.error("turn", turn, "another action than go_on")
+        table = np.zeros((self.percepts, self.actions))
+        table[1:, turn] = policy.turn_probability(np.arange(1, self.percepts))
+        table[:, go_on] = 1 - table[:, turn]
+        return table
+
     def warn_if_edited(self) -> None:
-        """Tell a user who changed a helper or a global, and did not make the game again."""
+        """Tell a user who changed the step, a helper or a global, and kept the old game."""
+        if self.step is self.program.function:  # as it is after pickling
+            return
+        name = self.program.function.__name__
         try:
-            is_copy = self.step is self.program.function  # as it is after pickling
-            edited = not is_copy and freeze(self.step).key != self.program.key
+            edited = freeze(_latest_version(self.step)).exact_key != self.program.exact_key
         except ValueError:
             edited = True
         if edited:
-            warnings.warn(
-                f"a helper or a global of {self.program.function.__name__} has changed since this "
-                "Game was made. The game keeps the old one; make it again to use the new.",
-                stacklevel=5,  # the user's call of efficiency, train or trajectory
+            checks.warn(
+                f"{name}, or a helper or a global of it, has changed since this Game was made. "
+                "The game keeps the old one; make it again to use the new."
             )
 
     def checked_policy(self, policy: Any) -> np.ndarray:
@@ -150,6 +159,8 @@ class Game(Environment):
         if not is_numeric(table) or np.shape(table) != shape:
             given = np.shape(table) if is_numeric(table) else policy
             allowed = "array of probabilities: a row for each percept, a column for each action"
+            if isinstance(policy, Policy):
+                allowed += " (game.table(policy) makes one)"
             raise checks.error("policy", given, f"a {shape} {allowed}")
         table = np.array(table, float, order="C")
         good = np.all(table >= 0, axis=1) & (abs(table.sum(axis=1) - 1) <= 1e-6)
@@ -160,7 +171,7 @@ class Game(Environment):
         return table
 
     def settings(self) -> dict[str, Any]:
-        """All that decides the game's results."""
+        """All that decides the game's results, with numbers to ten digits."""
         state = {name: describe(value) for name, value in self.state.items()}
         sizes = {"percepts": self.percepts, "actions": self.actions}
         world = self.world.settings() if self.world else None
@@ -170,6 +181,19 @@ class Game(Environment):
         """Its settings, the step's name, and the whole world."""
         return self.settings() | {"name": self.program.function.__name__, "world": self.world}
 
+    def fine_print(self) -> str:
+        """Further digits, declared types, and which values are lists."""
+        program, values = self.program, [value for _, value in sorted(self.state.items())]
+        finer = [*sorted(self.listed_fields), *finer_digits(values)]
+        if program.fine_key not in ("", program.key):
+            finer.append(program.fine_key)
+        return sha256(repr(finer).encode())[:16] if finer else ""
+
+    def exact_text(self) -> str:
+        """A text that differs between any two games that do."""
+        state = {name: exactly(value) for name, value in self.state.items()}
+        return json.dumps([self._text(), self.program.exact_key, state], sort_keys=True)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Game) and self._text() == other._text()
 
@@ -177,7 +201,7 @@ class Game(Environment):
         return hash(self._text())
 
     def _text(self) -> str:
-        return json.dumps(self.settings(), sort_keys=True, default=repr)
+        return json.dumps([self.settings(), self.fine_print()], sort_keys=True, default=repr)
 
     def __copy__(self) -> "Game":
         other = object.__new__(Game)
@@ -201,3 +225,12 @@ class Game(Environment):
             f"{self.program.function.__name__}, {self.percepts:,} percepts, {self.actions} actions"
         )
         return f"Game({text}, {self.world})" if self.world else f"Game({text})"
+
+
+def _latest_version(step: Any) -> Any:
+    """The function that now has the step's name, if a cell has defined it again."""
+    function = getattr(step, "py_func", step)
+    named = function.__globals__.get(function.__qualname__)
+    latest = getattr(named, "py_func", named)
+    is_its_successor = getattr(latest, "__qualname__", None) == function.__qualname__
+    return latest if is_its_successor and function.__closure__ is None else function

@@ -1,6 +1,8 @@
 """The error for a mistake in a game's step, and the words that several checks share."""
 
+import difflib
 import linecache
+from collections.abc import Collection
 
 from .bytecode import Place
 
@@ -27,3 +29,12 @@ def mistake(problem: str, *places: Place) -> GameError:
 def loses_fraction(name: str) -> str:
     """The words for a fraction that is put into a whole field."""
     return f"s.{name} began whole, and would lose its fraction; start it as 0.0, or use int()"
+
+
+def no_field(name: str, fields: Collection[str]) -> str:
+    """The words for a field that the state lacks."""
+    close = difflib.get_close_matches(name, fields, 1)
+    hint = (
+        f"Did you mean {close[0]!r}?" if close else f"Add it, or use one of: {', '.join(fields)}."
+    )
+    return f"the state has no field {name!r}. {hint}"

@@ -1,5 +1,6 @@
 """A game in plain Python, a step at a time: for debugging, pictures and other learners."""
 
+import copy
 import traceback
 from numbers import Integral, Real
 from typing import Any
@@ -7,42 +8,16 @@ from typing import Any
 import numpy as np
 
 from ..support import checks, threads
-from . import bytecode
-from .diagnosis import bad_return
+from . import diagnosis
 from .game import Game
 from .kernels import moves
 from .kernels.loops import MAX_REWARD
-from .mistakes import RETURNS, GameError, loses_fraction, mistake
+from .mistakes import RETURNS, mistake
 from .rng import Rng, streams
-from .targets import new_targets
+from .state import State, WithLists
+from .targets import new_targets, with_rng
 
 WHOLE, REAL = Integral | np.bool_, Real | np.bool_
-
-
-class State:
-    """The `s` of a step in plain Python. Its fields and their kinds are fixed, as when compiled."""
-
-    def __init__(self, game: Game) -> None:
-        copies = {n: v.copy() if np.ndim(v) else v for n, v in game.fields.items()}
-        vars(self).update(copies, _game=game)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):  # Python's own questions, such as those of copy and pickle
-            raise AttributeError(name)
-        raise AttributeError(self._game.no_field(name))
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        old = getattr(self, name)
-        if isinstance(old, np.ndarray):
-            old[...] = value
-        elif isinstance(old, int) and isinstance(value, float):
-            raise TypeError(loses_fraction(name))
-        else:
-            vars(self)[name] = type(old)(value)
-
-    def __repr__(self) -> str:
-        shown = [f"{name}={value!r}" for name, value in vars(self).items() if name != "_game"]
-        return f"State({', '.join(shown)})"
 
 
 class Player:
@@ -54,34 +29,55 @@ class Player:
     def __init__(self, game: Game, seed: int = 0, *, stream: np.ndarray | None = None) -> None:
         self.game = checks.instance("game", game, Game)
         if stream is None:
+            game.warn_if_edited()
             stream = streams(1, seed, "walks")[0]
-        self._rng = Rng()
-        self._rng.words[:] = [*stream[:4], 0]
-        self.state = State(game)
+        self._rng = Rng.at(stream)
+        self._listed = game.listed_fields
+        self.state = State(game.fields)
         self.percept = 0
         self.targets = new_targets(game.world, self._rng)
         if self.targets:
-            _lay_out(self.targets, self.state)
+            lay_out(self.targets, self.state)
 
     def step(self, action: int) -> tuple[int, float]:
         """Call the step. Returns the next percept and the reward."""
         game = self.game
+        if isinstance(checks.plain(action), bool):
+            action = int(action)
         action = checks.count("action", action, 0, game.actions - 1)
-        arguments = game.arguments(self.state, action, self._rng, self.targets)
+        s = WithLists(self.state, self._listed) if self._listed else self.state
+        arguments = game.arguments(s, action, self._rng, self.targets)
         try:
             answer = game.program.function(*arguments)
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)
             places = [(frame.filename, frame.lineno or 0) for frame in frames]
             own = [place for place in places if game.program.owns(*place)]
-            raise mistake(f"{type(error).__name__}: {error}", *own[-1:]) from error
-        if problem := _problem_with(answer, game):
-            raise bad_return(game, f"{problem}, after action {action}, with {self.state}")
+            raise mistake(diagnosis.of_python(error), *own[-1:]) from error
+        if problem := problem_with(answer, game):
+            raise diagnosis.bad_return(
+                game, f"{problem}. The action was {action}, and {self.state}"
+            )
         self.percept = int(answer[0])
         return self.percept, float(answer[1])
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Player":
+        other = object.__new__(Player)
+        parts = copy.deepcopy(self.__getstate__() | {"game": None}, memo)
+        other.__setstate__(parts | {"game": self.game})
+        return other
 
-def _lay_out(targets: moves.Targets, s: State) -> None:
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+    def __setstate__(self, parts: dict[str, Any]) -> None:
+        """A copy's world must draw from the copy's generator."""
+        vars(self).update(parts)
+        if self.targets:
+            self.targets = with_rng(self.targets, self._rng)
+
+
+def lay_out(targets: moves.Targets, s: Any) -> None:
     """Place the targets and the walker. That may take long, so it runs where Ctrl-C can stop it."""
 
     def begin() -> tuple[float, float, float]:
@@ -91,30 +87,17 @@ def _lay_out(targets: moves.Targets, s: State) -> None:
     s.x, s.y, s.heading = threads.call(begin)
 
 
-def _problem_with(answer: Any, game: Game) -> str:
+def problem_with(answer: Any, game: Game) -> str:
     """What is wrong with what a step returned; empty if nothing is."""
     is_pair = isinstance(answer, tuple) and len(answer) == 2
     if not (is_pair and isinstance(answer[0], WHOLE) and isinstance(answer[1], REAL)):
         return f"{RETURNS}, got {answer!r}"
     percept, reward = int(answer[0]), float(answer[1])
     if not 0 <= percept < game.percepts:
-        return f"the percept must be from 0 to {game.percepts - 1}, got {percept}"
+        last = game.percepts - 1
+        return (
+            f"the percept must be from 0 to {last}, got {percept}; limit it, as in min(n, {last})"
+        )
     if not abs(reward) <= MAX_REWARD:
-        return f"the reward must be finite and within ±{MAX_REWARD:g}, got {reward}"
+        return f"the reward must be finite and within ±{MAX_REWARD:g}, got {reward}; limit it"
     return ""
-
-
-def replayed_failure(game: Game, stream: np.ndarray, actions: np.ndarray, cause: Any) -> GameError:
-    """Compiled code cannot say on which line it failed, so play the episode again in Python."""
-    player = Player(game, stream=stream)
-    try:
-        for action in actions:
-            threads.check_stop()
-            player.step(action)
-    except GameError as error:
-        return error
-    problem = "a percept or a reward is out of range"
-    if cause:
-        problem = f"{type(cause).__name__}: {cause}"
-    place = bytecode.first_line(game.program.function.__code__)
-    return mistake(f"{problem}, in compiled code only", place)

@@ -8,12 +8,14 @@ import numpy as np
 from .. import environment
 from ..kernels import draws
 from ..support import checks, plotting, threads
-from .compiler import first_state
 from .game import Game
 from .kernels.learning import pick, running_sums
-from .kernels.moves import FROM_X, FROM_Y, UX, UY
+from .layout import first_state
 from .player import Player
 from .rng import streams
+from .targets import Watched
+
+Point = tuple[float, float]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -22,7 +24,8 @@ class Record:
 
     states: {field: (steps + 1, ...)}, from the start. percepts: (steps,), before each step.
     actions, rewards: (steps,). targets: (n_targets, 2), the layout at the start.
-    segments: (steps, 2, 2), each step's start and end, if the state has `x` and `y`.
+    segments: (n, 2, 2), the start and end of each move, if the state has `x` and `y`. A step has
+    one, or more if it moves more than once. segment_steps: (n,), the step of each.
     """
 
     states: dict[str, np.ndarray]
@@ -32,6 +35,8 @@ class Record:
     segments: np.ndarray | None
     targets: np.ndarray
     size: float | None
+    segment_steps: np.ndarray | None = None
+    segment_finds: np.ndarray | None = None  # (n,): whether a segment ends where a reward came
 
     @property
     def found(self) -> np.ndarray:
@@ -42,7 +47,8 @@ class Record:
         """Draw the path, or else a `field` (default: the first) against time. Returns the axes."""
         ax = plotting.axes(ax)
         if field is None and self.segments is not None:
-            plotting.walk(ax, self.segments, self.found, self.targets, self.size, **look)
+            finds = self.found if self.segment_finds is None else self.segment_finds
+            plotting.walk(ax, self.segments, finds, self.targets, self.size, **look)
             return ax
         series = self.states | {"percept": self.percepts}
         field = checks.choice("field", field or next(iter(series)), series)
@@ -64,36 +70,73 @@ def record(game: Game, policy: np.ndarray, steps: int, seed: int) -> Record:
     sums = running_sums(policy)
     stream = streams(1, seed, "walks")[0]
     player, actors_rng = Player(game, stream=stream), stream[4:]
-    s, targets = player.state, player.targets
-    layout = targets.positions.copy() if targets else np.empty((0, 2))
+    s = player.state
+    layout = player.targets.positions.copy() if player.targets else np.empty((0, 2))
+    has_path = all(np.ndim(game.fields.get(name, [])) == 0 for name in ("x", "y"))
+    path = _Path(player) if has_path else None
 
     states = {name: [np.copy(getattr(s, name))] for name in game.fields}
     percepts, actions, rewards = np.empty(steps, int), np.empty(steps, int), np.empty(steps)
-    moves = np.full((steps, 4), np.nan)  # the start and the direction of each step's `move`
     for t in range(steps):
         threads.check_stop()
         percepts[t] = player.percept
         actions[t] = pick(sums, player.percept, game.actions, draws.uniform(actors_rng))
-        if targets:
-            targets.notes[FROM_X] = np.nan  # it stays so if the step makes no move
         _, rewards[t] = player.step(actions[t])
-        if targets:
-            moves[t] = targets.notes[[FROM_X, FROM_Y, UX, UY]]
+        if path:
+            path.add_step(t, is_rewarded=rewards[t] > 0)
         for name, values in states.items():
             values.append(np.copy(getattr(s, name)))
 
     arrays = {name: np.array(values) for name, values in states.items()}
     size = game.world.size if game.world else None
-    return Record(arrays, percepts, actions, rewards, _segments(arrays, moves), layout, size)
+    if path is None:
+        return Record(arrays, percepts, actions, rewards, None, layout, size)
+    segments, times, finds = (
+        np.array(path.segments, float),
+        *map(np.array, (path.steps, path.finds)),
+    )
+    return Record(arrays, percepts, actions, rewards, segments, layout, size, times, finds)
 
 
-def _segments(states: dict[str, np.ndarray], moves: np.ndarray) -> np.ndarray | None:
-    if not all(name in states and states[name].ndim == 1 for name in ("x", "y")):
-        return None
-    places = np.column_stack([states["x"], states["y"]]).astype(float)
-    segments = np.stack([places[:-1], places[1:]], axis=1)
-    # The jumps after a find, and across the box's edge, are not part of the path.
-    starts, directions = moves[:, :2], moves[:, 2:]
-    moved = ~np.isnan(starts[:, 0])
-    segments[moved] = np.stack([starts, starts + directions], axis=1)[moved]
-    return segments
+class _Path:
+    """Follows a player. The jumps after a find, and across the box's edge, are not on the path."""
+
+    def __init__(self, player: Player) -> None:
+        self.player = player
+        self.place: Point = player.state.x, player.state.y
+        self.segments: list[tuple[Point, Point]] = []
+        self.steps: list[int] = []
+        self.finds: list[bool] = []
+        self.moves: list[Any] = []
+        self.ends: list[Point] = []
+        if player.targets:
+            player.targets = watched = Watched(*player.targets)
+            watched.moves, watched.ends = self.moves, self.ends
+
+    def add_step(self, step: int, is_rewarded: bool) -> None:
+        segments, finding = [], []
+        for (x, y, heading, length, found), end in zip(self.moves, self.ends):
+            if (x, y) != self.place:
+                segments.append(self._by_hand((x, y)))
+            if found:
+                finding.append(len(segments))
+            segments.append(((x, y), (x + length * np.cos(heading), y + length * np.sin(heading))))
+            self.place = end
+        last = self.player.state.x, self.player.state.y
+        if last != self.place or not segments:
+            segments.append(self._by_hand(last))
+        marked = (finding or [len(segments) - 1]) if is_rewarded else []
+        self.segments += segments
+        self.steps += [step] * len(segments)
+        self.finds += [k in marked for k in range(len(segments))]
+        self.place = last
+        self.moves.clear()
+        self.ends.clear()
+
+    def _by_hand(self, end: Point) -> tuple[Point, Any]:
+        """The segment to a place that the step has set itself: in a box, by the shortest way."""
+        world = self.player.game.world
+        if world is None:
+            return self.place, end
+        start, way = np.mod(self.place, world.size), np.subtract(end, self.place)
+        return tuple(start), start + way - world.size * np.rint(way / world.size)

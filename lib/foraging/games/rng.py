@@ -14,10 +14,11 @@ from numpy import int64, uint64
 from ..kernels import draws
 from ..kernels.lanes import rarely
 from ..support import seeds
+from .lists import Listed
 from .numba_private import ZIGGURAT_BOUNDS, ZIGGURAT_FACTORS, RngType, as_generator, state_words
 
 method: Any = overload_method
-IN_PLACE = {"jit_options": {"forceinline": True}}
+IN_PLACE: dict[str, Any] = {"jit_options": {"forceinline": True}}
 
 
 def streams(n: int, seed: int, purpose: str) -> np.ndarray:
@@ -33,18 +34,43 @@ class Rng(np.random.Generator):
         address = self.bit_generator.ctypes.state_address
         self.words = np.ctypeslib.as_array((ctypes.c_uint64 * 5).from_address(address))
 
+    @classmethod
+    def at(cls, words: np.ndarray) -> "Rng":
+        """One that starts from the first four of these words."""
+        rng = cls()
+        rng.words[:] = [*words[:4], 0]
+        return rng
+
+    def __reduce__(self) -> Any:
+        return Rng, (), self.words.copy()
+
+    def __setstate__(self, words: Any) -> None:
+        self.words[:] = words
+
+    def shuffle(self, x: Any, axis: int = 0) -> None:  # type: ignore[override]
+        """As numpy's, and also for a field that was given as a list."""
+        super().shuffle(x.array if isinstance(x, Listed) else x, axis)
+
     def integers(self, low: int, high: int | None = None) -> int:  # type: ignore[override]
         """A whole number from `low` to `high` - 1, or from 0 to `low` - 1."""
-        first, stop = (0, low) if high is None else (low, high)
-        if stop <= first:
-            raise ValueError("rng.integers was given an empty range")
-        return first + int(self.random() * (stop - first))
+        return _between(self, 0, low) if high is None else _between(self, low, high)
 
     def choice(self, options: Any, p: Any = None) -> Any:  # type: ignore[override]
         """One of a tuple or array, or of range(options), with the probabilities `p` if given."""
         if isinstance(options, int | np.integer):
             return _position(self, int(options), p)
         return options[_position(self, len(options), p)]
+
+
+def _between(rng: Any, low: Any, high: Any) -> int:
+    """As in numpy, a real bound loses its fraction. Compiled steps and plain ones share this."""
+    width = float(high) - float(low)
+    if not (width <= 2.0**63 and abs(float(low)) < 2.0**63 and abs(float(high)) <= 2.0**63):
+        raise ValueError("rng.integers needs bounds within 64 bits; make the range smaller")
+    first, stop = int(low), int(high)
+    if stop <= first:
+        raise ValueError("rng.integers was given an empty range; high must exceed low")
+    return first + int(rng.random() * (stop - first))
 
 
 def _position(rng: Any, n: int, p: Any) -> int:
@@ -55,7 +81,7 @@ def _position(rng: Any, n: int, p: Any) -> int:
     for weight in p:
         total += weight if weight >= 0 else np.nan  # a negative weight then fails the check
     if len(p) != n or not abs(total - 1) < 1e-6:
-        raise ValueError("rng.choice needs a probability for each option, and they must sum to 1")
+        raise ValueError("rng.choice needs a probability for each option; they must sum to 1")
     level, k = rng.random() * total, 0
     while k < n - 1 and level >= p[k]:
         level, k = level - p[k], k + 1
@@ -64,20 +90,19 @@ def _position(rng: Any, n: int, p: Any) -> int:
 
 RNG = RngType()
 typeof_impl.register(Rng)(lambda value, context: RNG)
+register_jitable(_between)
 register_jitable(_position)
 
 
 @method(RngType, "integers")
 def _integers(self: Any, low: Any, high: Any = None) -> Any:
     def up_to(self: Any, low: Any, high: Any = None) -> int:
-        return self.integers(0, low)
+        return _between(self, 0, low)
 
     def between(self: Any, low: Any, high: Any = None) -> int:
-        if high <= low:
-            raise ValueError("rng.integers was given an empty range")
-        return low + int(self.random() * (high - low))
+        return _between(self, low, high)
 
-    return between if isinstance(high, types.Integer) else up_to
+    return up_to if _is_none(high) else between
 
 
 @method(RngType, "choice")
@@ -91,8 +116,8 @@ def _choice(self: Any, options: Any, p: Any = None) -> Any:
     return of_range if isinstance(options, types.Integer) else of_listed
 
 
-def _is_one(size: Any) -> bool:
-    return size is None or isinstance(size, types.NoneType | types.Omitted)
+def _is_none(kind: Any) -> bool:
+    return kind is None or isinstance(kind, types.NoneType | types.Omitted)
 
 
 @method(RngType, "random", **IN_PLACE)
@@ -103,7 +128,7 @@ def _random(self: Any, size: Any = None) -> Any:
     def many(self: Any, size: Any = None) -> Any:
         return as_generator(self).random(size)
 
-    return one if _is_one(size) else many
+    return one if _is_none(size) else many
 
 
 @method(RngType, "normal", **IN_PLACE)
@@ -123,4 +148,19 @@ def _normal(self: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> An
     def many(self: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
         return as_generator(self).normal(loc, scale, size)
 
-    return one if _is_one(size) else many
+    def one_each(self: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
+        shape = np.broadcast_shapes(np.asarray(loc).shape, np.asarray(scale).shape)
+        return self.normal(loc, scale, shape)
+
+    def many_each(self: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
+        if np.any(np.asarray(scale) < 0):
+            raise ValueError("scale < 0")
+        noise = as_generator(self).standard_normal(size)
+        means = np.broadcast_to(np.asarray(loc), noise.shape)
+        return means + np.broadcast_to(np.asarray(scale), noise.shape) * noise
+
+    if any(
+        isinstance(kind, types.Array | types.Sequence | types.BaseTuple) for kind in (loc, scale)
+    ):
+        return one_each if _is_none(size) else many_each
+    return one if _is_none(size) else many

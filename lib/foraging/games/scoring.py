@@ -7,11 +7,11 @@ import numpy as np
 from .. import environment
 from ..environment import Footprint
 from ..support import checks, threads
-from . import compiler
+from . import compiler, replay
 from .game import Game
 from .kernels import loops
 from .kernels.learning import running_sums
-from .player import replayed_failure
+from .layout import first_state
 from .rng import Rng, streams
 from .targets import new_targets
 
@@ -34,13 +34,14 @@ def play(game: Game, actor: Any, kind: str, rows: np.ndarray, steps: int) -> np.
 
     `actor` is a policy's running sums if `kind` is "frozen", or a "linear" or "softmax" Learner.
     """
+    replay.check(game)
     rng, stop = Rng(), threads.stop_flag()
     targets = new_targets(game.world, rng, stop)
-    loop = compiler.episodes(game, kind, targets)
+    loop = compiler.episodes(game, kind)
     totals = np.zeros(len(rows))
     log = np.zeros(steps, np.int64)  # the edges chosen in the present episode
     at = np.full(2, -1)  # that episode, and how far it may have got
-    setting = actor, game.percepts, compiler.first_state(game), rng, rng.words, targets
+    setting = actor, game.percepts, first_state(game), rng, rng.words, targets
     cause = None
     try:
         if loop(*setting, rows.copy(), totals, np.empty(loops.CHANCES), log, at, stop):
@@ -50,7 +51,7 @@ def play(game: Game, actor: Any, kind: str, rows: np.ndarray, steps: int) -> np.
             raise
         cause = error
     episode, time = at
-    raise replayed_failure(game, rows[episode], log[:time] % game.actions, cause)
+    raise replay.failure(game, rows[episode], log[:time] % game.actions, cause)
 
 
 @environment.total_rewards.register

@@ -1,14 +1,13 @@
 """A game in a world: the `targets` that its step gets, and `move`."""
 
-import math
 from typing import Any
 
 import numpy as np
 from numba import types
 from numba.extending import (
     models,
+    overload,
     overload_attribute,
-    register_jitable,
     register_model,
     typeof_impl,
 )
@@ -16,8 +15,8 @@ from numba.extending import (
 from ..kernels.field import NEVER
 from ..support import grid
 from ..world import World
-from .kernels.moves import FOUND, Targets, advance
-from .rng import Rng
+from .kernels.moves import FOUND, Targets, advance, nearest
+from .rng import IN_PLACE, Rng, method
 
 
 def new_targets(world: World | None, rng: Rng, stop: np.ndarray = NEVER) -> Targets | None:
@@ -25,26 +24,51 @@ def new_targets(world: World | None, rng: Rng, stop: np.ndarray = NEVER) -> Targ
     if world is None:
         return None
     field = grid.new_field(world, stop)
-    positions = field.targets.view()
+    return with_rng(Targets(field.targets, world.size, field, rng.words, np.zeros(4)), rng)
+
+
+def with_rng(targets: Targets, rng: Rng) -> Targets:
+    """The targets, with their views of their own positions and of this generator."""
+    positions = targets.field.targets.view()
     positions.flags.writeable = False
-    return Targets(positions, world.size, field, rng.words[:4], np.zeros(6))
+    return targets._replace(positions=positions, rng=rng.words[:4])
 
 
-@register_jitable(forceinline=True)
-def move(s: Any, targets: Targets) -> bool:
-    """In a game's step: go one unit along `s.heading`, and say whether that found a target.
+class Watched(Targets):
+    """Targets in plain Python that note each move in `moves`: (x, y, heading, length, found).
+
+    `ends` has where each has left the walker.
+    """
+
+    moves: list[tuple[float, float, float, float, bool]]
+    ends: list[tuple[float, float]]
+
+
+def move(s: Any, targets: Targets, length: float = 1.0) -> bool:
+    """In a game's step: go `length`, from 0 to 1, along `s.heading`. Returns whether that found.
 
     All follows the world's rules. After a find, the walker is at the cutoff with a new uniform
     heading. `s.x` and `s.y` end inside the box.
     """
-    if not (abs(s.x) < 1e12 and abs(s.y) < 1e12 and abs(s.heading) < math.inf):
-        raise ValueError("fg.move needs a finite s.x, s.y and s.heading")
-    s.x, s.y, s.heading, found = advance(targets, s.x, s.y, s.heading)
+    start = s.x, s.y, s.heading, float(length)
+    s.x, s.y, s.heading, found = advance(Targets(*targets), *start)
+    if isinstance(targets, Watched):
+        targets.moves.append((*start, found))
+        targets.ends.append((s.x, s.y))
     return found
 
 
+@overload(move, **IN_PLACE)
+def _move(s: Any, targets: Any, length: Any = 1.0) -> Any:
+    def move(s: Any, targets: Any, length: Any = 1.0) -> bool:
+        s.x, s.y, s.heading, found = advance(targets, s.x, s.y, s.heading, np.float64(length))
+        return found
+
+    return move
+
+
 class TargetsType(types.NamedTuple):
-    """numba's type of Targets. Being its own, it gets `found` and no other named tuple does."""
+    """numba's type of Targets. Being its own, it gets the attributes that no other tuple does."""
 
 
 register_model(TargetsType)(models.TupleModel)
@@ -61,3 +85,19 @@ def _found(targets: Any) -> Any:
         return int(targets.notes[FOUND])
 
     return found
+
+
+@overload_attribute(TargetsType, "radius")
+def _radius(targets: Any) -> Any:
+    def radius(targets: Any) -> float:
+        return targets.field.radius
+
+    return radius
+
+
+@method(TargetsType, "nearest", **IN_PLACE)
+def _nearest(targets: Any, x: Any, y: Any, within: Any) -> Any:
+    def of_targets(targets: Any, x: Any, y: Any, within: Any) -> tuple[int, float, float]:
+        return nearest(targets.field, np.float64(x), np.float64(y), np.float64(within))
+
+    return of_targets

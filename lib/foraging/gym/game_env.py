@@ -12,7 +12,9 @@ from ..support import checks
 class GameEnv(gymnasium.Env[np.int64, np.int64]):
     """A `Game`, stepped in plain Python. The observation is its percept."""
 
-    def __init__(self, game: Game, steps: int = 20_000) -> None:
+    def __init__(self, game: Game, steps: int = 20_000, render_mode: None = None) -> None:
+        if render_mode is not None:
+            raise checks.error("render_mode", render_mode, "None, as a game has no picture")
         self.game, self.steps = checks.instance("game", game, Game), checks.steps(steps)
         self.observation_space = gymnasium.spaces.Discrete(game.percepts)
         self.action_space = gymnasium.spaces.Discrete(game.actions)
@@ -33,3 +35,6 @@ class GameEnv(gymnasium.Env[np.int64, np.int64]):
         percept, reward = self._player.step(action)
         self._time += 1
         return np.int64(percept), reward, False, self._time == self.steps, {}
+
+    def render(self) -> None:
+        """A game has no picture."""

@@ -2,6 +2,8 @@
 
 import math
 import os
+import sys
+import warnings
 from collections.abc import Iterable
 from numbers import Real
 from pathlib import Path
@@ -24,6 +26,15 @@ def error(name: str, value: Any, allowed: str) -> ValueError:
     given = repr(plain(value))
     given = given if len(given) <= 80 else given[:77] + "..."
     return ValueError(f"{name} must be {allowed}, got {given}")
+
+
+def warn(message: str) -> None:
+    """A warning that points to the user's own call."""
+    package = str(Path(__file__).parents[1]) + os.sep
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def _is_number(value: Any) -> bool:

@@ -8,8 +8,8 @@ import numpy as np
 # Processors agree on about 14 digits.
 PROBABILITY_DIGITS, NUMBER_DIGITS = 8, 10
 # A round number such as 2 ** -12 lies on a tie of the rounding, where its last bit would decide.
-# These factors move it off the tie.
-PROBABILITY_NUDGE, NUMBER_NUDGE = 1 + 1.37e-10, 1 + 1.37e-12
+# These move it off the tie: a factor, and a share of the number.
+PROBABILITY_NUDGE, NUMBER_NUDGE = 1 + 1.37e-10, 1.37e-12
 UNREACHED = 1e-30  # a smaller probability plays no part
 
 
@@ -31,14 +31,15 @@ def rounded_probabilities(table: np.ndarray) -> np.ndarray:
     return rounded[places]
 
 
-def describe(value: Any) -> Any:
-    """A number to ten digits, or a text that stands for an array of them. JSON can hold either."""
+def describe(value: Any, digits: int = NUMBER_DIGITS) -> Any:
+    """A rounded number, or a text that stands for an array of them. JSON can hold either."""
     array = np.asarray(value)
     if array.dtype.kind == "c":
-        return [describe(array.real), describe(array.imag)]
+        return [describe(array.real, digits), describe(array.imag, digits)]
     listed = array.ravel().tolist()
     if array.dtype.kind == "f":
-        listed = [float(f"{number * NUMBER_NUDGE:.{NUMBER_DIGITS}g}") for number in listed]
+        nudge = 1 + NUMBER_NUDGE * 10.0 ** (NUMBER_DIGITS - digits)
+        listed = [float(f"{number * nudge:.{digits}g}") for number in listed]
     if array.ndim == 0:
         return listed[0]
     return f"{array.dtype}{array.shape} {sha256(repr(listed).encode())[:16]}"

@@ -7,6 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from ...kernels.draws import fill_uniform
+from ...kernels.jit import kernel
 from ...kernels.lanes import is_set, rarely
 from .learning import KEPT, PAID, View, absorb, choose, pick, settle
 from .moves import begin
@@ -62,7 +63,16 @@ def stretch_of(step: Callable[..., Any], actions: int, in_world: bool, actor: st
     return stretch
 
 
-def episodes_of(stretch: Callable[..., Any], in_world: bool, learns: bool) -> Any:
+@kernel
+def start_record(states: np.ndarray) -> Any:
+    """The state of a new episode: the second of two records, set to the first."""
+    states[1] = states[0]
+    return states[1]
+
+
+def episodes_of(
+    stretch: Callable[..., Any], start: Callable[..., Any], in_world: bool, learns: bool
+) -> Any:
     """The loop round a compiled `stretch`, still to be compiled itself.
 
     It plays an episode for each row of `streams`, (episodes, 8): the game's generator and the
@@ -90,8 +100,7 @@ def episodes_of(stretch: Callable[..., Any], in_world: bool, learns: bool) -> An
                 words[k] = streams[episode, k]
             words[4] = 0  # numpy's generator may have kept half of a word
             at[0] = episode
-            states[1] = states[0]
-            s = states[1]
+            s = start(states)
             percept, time, stop = np.int64(0), np.int64(0), 0
             if in_world:
                 s.x, s.y, s.heading = begin(targets, s.x, s.y, s.heading)

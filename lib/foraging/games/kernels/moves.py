@@ -1,17 +1,19 @@
-"""What a game can do among a world's targets: lay them out, and make one step."""
+"""What a game can do among a world's targets: lay them out, move, and sense."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy import float32, int64, uint64
 
 from ...kernels.draws import uniform
-from ...kernels.field import Field, anywhere, scatter
-from ...kernels.flight import fly
+from ...kernels.field import Field, after_find, anywhere, scatter
+from ...kernels.flight import SLACK, cast
 from ...kernels.jit import kernel
-from ...kernels.lanes import rarely
+from ...kernels.lanes import LANES, in_rectangle, lowest_bit, rarely
 
-HEADING, UX, UY, FROM_X, FROM_Y, FOUND = range(6)  # the entries of `Targets.notes`
+HEADING, UX, UY, FOUND = range(4)  # the entries of `Targets.notes`
+SHORTEST = 1e-300  # a move of length 0 still looks where it stands
 
 
 class Targets(NamedTuple):
@@ -21,12 +23,24 @@ class Targets(NamedTuple):
     size: float  # of the box
     field: Field
     rng: np.ndarray
-    notes: np.ndarray  # the last move: its heading and unit vector, its start, and the last find
+    notes: np.ndarray  # the last move's heading and unit vector, and the last find
 
     @property
     def found(self) -> int:
         """The row in `positions` of the target found last; -1 before the first find."""
         return int(self.notes[FOUND])
+
+    @property
+    def radius(self) -> float:
+        """The distance within which a move finds a target."""
+        return self.field.radius
+
+    def nearest(self, x: float, y: float, within: float) -> tuple[int, float, float]:
+        """The number of the target nearest to (x, y), and the way (dx, dy) to it.
+
+        It looks across the box's edge. If none is within that distance, it gives (-1, 0.0, 0.0).
+        """
+        return nearest(self.field, float(x), float(y), float(within))
 
 
 @kernel
@@ -47,17 +61,84 @@ def begin(targets: Targets, x: float, y: float, heading: float) -> tuple[float, 
 
 @kernel
 def advance(
-    targets: Targets, x: float, y: float, heading: float
+    targets: Targets, x: float, y: float, heading: float, length: float
 ) -> tuple[float, float, float, bool]:
-    """One unit step and what follows a find. Returns the place inside the box, and the heading."""
-    notes, size = targets.notes, targets.size
+    """One move and what follows a find. Returns the place inside the box, and the heading."""
+    if rarely(not (abs(x) < 1e12 and abs(y) < 1e12 and abs(heading) < math.inf)):
+        raise ValueError("fg.move needs a finite s.x, s.y and s.heading; check what sets them")
+    if rarely(not 0.0 <= length <= 1.0):
+        raise ValueError("the length of a move must be from 0 to 1; to go further, move again")
+    field, notes, size = targets.field, targets.notes, targets.size
     if rarely(heading != notes[HEADING]):  # a cosine costs more than the rest of the step
         notes[HEADING], notes[UX], notes[UY] = heading, math.cos(heading), math.sin(heading)
-    notes[FROM_X], notes[FROM_Y] = x, y
-    x, y, _, target = fly(targets.field, targets.rng, x, y, notes[UX], notes[UY], 1)
+    ux, uy = notes[UX], notes[UY]
+    _, target = cast(field, x, y, ux, uy, max(length, SHORTEST))
+    x, y = x + length * ux, y + length * uy
     if rarely(target >= 0):
+        x, y = after_find(field, targets.rng, target, x, y)
         notes[FOUND] = target
         heading = 2 * math.pi * uniform(targets.rng)
     if rarely(not (0.0 <= x < size and 0.0 <= y < size)):
         x, y = x % size, y % size
     return x, y, heading, target >= 0
+
+
+Best = tuple[int, float, float, float]  # a target, the way to it, and the distance squared
+
+
+@kernel
+def _nearer(field: Field, x: float, y: float, target: int, best: Best) -> Best:
+    """`best`, or the target if it is nearer. Of two that are equally near, the first wins."""
+    dx, dy = field.targets[uint64(target), 0] - x, field.targets[uint64(target), 1] - y
+    if rarely(max(abs(dx), abs(dy)) > 0.5 * field.size):
+        dx -= field.size * np.rint(dx / field.size)
+        dy -= field.size * np.rint(dy / field.size)
+    squared = dx * dx + dy * dy
+    if squared < best[3] or (squared == best[3] and uint64(target) < uint64(best[0])):
+        return target, dx, dy, squared
+    return best
+
+
+@kernel
+def _search_square(
+    field: Field, x: float, y: float, gx: float, gy: float, half: float, best: Best
+) -> Best:
+    """Try the targets in a square round (gx, gy). These are in cells, and `half` <= the margin."""
+    left, bottom, wrap = np.floor(gx), np.floor(gy), field.cells - 1
+    block = uint64((int64(left) & wrap) * field.cells + (int64(bottom) & wrap))
+    reach = float32(half + SLACK * (1.0 + field.margin))
+    shape = float32(gx - left), float32(gy - bottom), float32(1), float32(0), reach, reach
+    while True:
+        candidates = in_rectangle(field.offsets, block * uint64(2 * LANES), shape)
+        while candidates:
+            lane = uint64(lowest_bit(candidates))
+            candidates &= candidates - 1
+            best = _nearer(field, x, y, int64(field.ids[block * uint64(LANES) + lane]), best)
+        block = uint64(field.link[block])
+        if block == 0:
+            return best
+
+
+@kernel
+def nearest(field: Field, x: float, y: float, within: float) -> tuple[int, float, float]:
+    """`Targets.nearest`. It searches rings of squares, outwards until none can hold a nearer one."""
+    if rarely(not (abs(x) < 1e12 and abs(y) < 1e12 and within >= 0.0)):
+        raise ValueError("targets.nearest needs a finite x and y; within must be at least 0")
+    if rarely(not (0.0 <= x < field.size and 0.0 <= y < field.size)):
+        x, y = x % field.size, y % field.size
+    scale = field.per_length
+    half = min(within * scale, 0.999 * field.margin)
+    best = int64(-1), 0.0, 0.0, within * within
+    ring = 0
+    while True:
+        for i in range(-ring, ring + 1):
+            for j in range(-ring, ring + 1, 1 if abs(i) == ring else 2 * ring):
+                gx, gy = x * scale + 2 * half * i, y * scale + 2 * half * j
+                best = _search_square(field, x, y, gx, gy, half, best)
+        searched = (2 * ring + 1) * half  # every target as near as this has been tried
+        if searched >= min(within * scale, 0.5 * field.cells):
+            break
+        if best[3] * scale * scale < searched * searched:
+            break
+        ring += 1
+    return best[0], best[1], best[2]

@@ -1,0 +1,241 @@
+"""A step means what it means in Python, or is refused with its line and what to write instead."""
+
+import numpy as np
+import psutil
+import pytest
+
+import foraging as fg
+import plain
+from foraging.games import compiler, guarding, replay
+
+pytestmark = pytest.mark.slow
+STATE = {
+    "k": 2,
+    "x": 0.5,
+    "on": True,
+    "a": np.array([1.0, 2.0]),
+    "b": np.array([10.0, 20.0]),
+    "whole": np.array([1, 2]),
+    "m": [0, 0],
+    "reals": [1.0, 2.0],
+}
+BEFORE = """
+import types
+L, M, SMALL = [1, 2], np.array([[1, 2], [3, 4]]), np.array([200, 100], np.uint8)
+P = {"rate": 0.5, "n": 3, "deep": {"weights": [1.0, 2.0]}, "f": lambda x: 2 * x}
+COSTS = {0: 1, 2: 0.25}
+settings = types.SimpleNamespace(weights=[1, 2])
+@njit("int64(float64)")
+def floored(x):
+    return x
+@njit(["int64(int64)", "float64(float64)"])
+def halved(x):
+    return x / 2
+@njit("float64(float64[:], int64)")
+def picked(values, k):
+    return values[0] * k
+def scaled(x, shift=1, *, by=3.0, also):
+    return by * x + shift + also
+def bump(values):
+    values[0] += 0.5
+def rise(s):
+    s.a = s.a + 1.0
+"""
+
+RIGHT = [
+    "v = rng.normal(s.a, 1.0)\nreturn 0, (v[0] - v[1]) ** 2",
+    "return 0, rng.normal(0.0, s.a).sum() + rng.normal(s.a, s.b, (3, 2)).sum()",
+    "return 0, rng.integers(2, 5.0) + 10 * rng.integers(5.5) + rng.integers(low=-2.5, high=9)",
+    "s.reals[0] += 0.5\ns.m[1] += 1\ns.m[0] = np.floor(s.x + 3)\nreturn 0, s.reals[0] * s.m[1]",
+    "s.whole[0] += 0.5\nreturn 0, s.whole[0]",  # an array does drop the fraction
+    "old = s.m[:]\nsame = s.m\ns.m[0] += 1\nreturn 0, old[0] + 10 * same[0]",
+    "s.a = M[:, 1]\nreturn 0, s.a.sum()",
+    "s.a, s.b = s.b, s.a\nreturn 0, s.a[0] - 2 * s.b[0]",
+    "old = s.a\nrise(s)\nreturn 0, (s.a - old).sum()",
+    "if s.on:\n    s.b, s.on = s.a, False\ns.a[0] += 1\nreturn 0, s.b[0]",
+    "s.a = s.a[::-1]\nreturn 0, s.a[0]",
+    "s.a += s.a[::-1]\ns.b -= s.a\nreturn 0, s.a[1]",
+    "s.a = (s.x, 3.0)\ns.reals = [s.x, s.a[1]]\nreturn 0, s.a[0] + s.reals[1]",
+    "return 0, s.k ** -2 + 10 * 2 ** -s.k + 100 * pow(s.k, -1) + s.k**s.k",
+    "return 0, (L + L)[1] + 10 * (L * 2)[2] + 100 * len(2 * L[1:] + settings.weights)",
+    "return 0, (np.array(L) + np.array(L))[1] + (np.asarray(s.reals) * 2)[0] + sum(L)",
+    "return 0, (L + s.a)[1] + (1 in L) + rng.choice(L) + max(L)",
+    "return 0, floored(2.5) + floored(x=s.x + 3) + halved(5) + halved(5.0) + picked(s.a, 2.5)",
+    "return 0, scaled(s.x, also=1) + scaled(s.x, 2, by=5.0, also=0)",
+    "return 0, P['rate'] * P['n'] + P['deep']['weights'][1] + P['f'](s.x) + P.get('no', 7)",
+    "return 0, COSTS[s.k] + COSTS[action] + COSTS.get(s.k + 1, 5.0) + (s.k in COSTS) + len(P)",
+    "if action == 0:\n    d = 1\nelif action == 1:\n    d = -1\nreturn 0, d",
+    "return 0, np.clip(s.whole, 1.25, 1.5).sum() + s.whole.clip(1.25, 1.5).sum()",
+    "return 0, ~(s.a[0] > 5) + int(SMALL[1] + 100) + int(SMALL[0]) + int(SMALL[1])",
+    "v = s.a if s.on else s.a * 2\nw = s.reals if s.on else s.b\nv[0] += w[1]\nreturn 0, s.a[0]",
+    "s.x = np.where(s.on, 1.5, 2.5)\nreturn 0, s.x",
+    "return 0, rng.uniform(*(1.0, 2.0)) + rng.exponential(scale=s.x) + rng.uniform()",
+]
+
+
+@pytest.mark.parametrize("body", RIGHT)
+def test_it_means_what_it_means_in_python(body):
+    game = plain.game_of(body, STATE, BEFORE)
+    truth = list(plain.in_python(body, STATE, BEFORE))
+    plain.assert_same(plain.when_compiled(game), truth)
+    plain.assert_same(plain.in_a_player(game), truth)
+    replay.check(game)
+
+
+# The marked line is the one to quote. These run without the safety net, as a rare branch would.
+REFUSED = [
+    ("s.m[0] += 0.5  # <", r"would lose a fraction; start it as \[0.0"),
+    ("bump(s.m)", r"lose a fraction(.|\n)*values\[0\] \+= 0.5"),
+    ("s.m[:] = s.a / 4  # <", "would lose a fraction"),
+    ("own = [0, 0]\nown[0] += s.x  # <", "would lose a fraction"),
+    ("own = [0]\nown += [s.x]  # <", "would lose a fraction"),
+    ("s.on = s.k  # <", "began as a flag.*start it as 0"),
+    ("s.a = np.ones(3)  # <", r"shape \(2,\), and cannot take \(3,\).*s.a\[:\]"),
+    ("s.a = np.ones(1)  # <", "cannot take"),
+    ("s.a = 0.0  # <", r"write s.a\[:\] ="),
+    ("s.whole = s.a  # <", "began whole"),
+    ("s.x = s.a  # <", "start it as an array"),
+    ("s.whole += 0.5  # <", "start it with real ones"),
+    ("s.a += np.ones(3)  # <", "broadcast"),
+    ("s.x = s.a[np.ones(1, np.bool_)].sum()  # <", "IndexError"),
+    ("s.x = M[:, np.ones(1, np.bool_)].sum()  # <", "IndexError"),
+    ("s.on = s.k**70 > 0  # <", r"beyond 64 bits; use real numbers"),
+    ("s.x = 2**62 * s.k  # <", "beyond 64 bits"),
+    ("s.x = 2**63 - 1 + s.k  # <", "beyond 64 bits"),
+    ("s.x = -(2**63) - s.k  # <", "beyond 64 bits"),
+    ("s.x = s.k << 62  # <", "beyond 64 bits"),
+    ("s.x = sum([2**62, 2**62, s.k])  # <", "beyond 64 bits"),
+    ("s.x = sorted([1, 2], key=lambda n: n << 62)[0]  # <", "beyond 64 bits"),
+    ("s.x = s.k ** (1 - s.k)  # <", r"write float\(k\) \*\* n"),
+    ("s.x = (s.whole**-1).sum()  # <", "negative"),
+    ("s.x = int(1e30 * s.x)  # <", "too large for a whole number"),
+    ("s.whole[0] = s.x * np.nan  # <", "not a number"),
+    ("s.x = SMALL[0] + SMALL[1]  # <", r"use int\(x\)"),
+    ("s.x = (s.a[0] > 0) + (s.a[1] > 0)  # <", r"write int\(a\) \+ int\(b\)"),
+    ("s.on = ~s.on  # <", "write `not`"),
+    ("s.x = math.sqrt(-s.x)  # <", "math domain error; keep the argument in range"),
+    ("s.x = math.exp(2000 * s.x)  # <", "math range error"),
+    ("s.on = abs((-s.x) ** 0.5) > 0  # <", "no finite real value"),
+    ("s.x = s.a[0] / (s.k - 2)  # <", "check the divisor"),
+    ("s.x = (s.m + s.m)[1]  # <", r"np.array\(\[...\]\)"),
+    ("s.x = (s.reals * 2)[1]  # <", "one thing for a list"),
+    ("s.on = np.any(L == 1)  # <", "one thing for a list"),
+    ("L[0] = 5  # <", "a global is frozen"),
+    ("row = M[0]\nrow += 1  # <", "a global is frozen"),
+    ("s.x = rng.exponential(-1.0)  # <", "scale < 0"),
+    ("s.x = rng.normal(0, -s.x)  # <", "scale < 0"),
+    ("s.x = rng.normal(0, -s.a)[0]  # <", "scale < 0"),
+    ("s.x = rng.uniform(2.0)  # <", "high - low"),
+    ("s.x = rng.triangular(0.0, 2.0, 1.0)  # <", "mode > right"),
+    ("s.x = rng.poisson(s.a)[0]  # <", "give this draw single numbers"),
+    ("s.x = rng.integers(0, 2, 3)[0]  # <", "draw in a loop"),
+    ("s.x = rng.vonmises(0.0, 1.0)  # <", "draw the angle with rng.normal"),
+    ("if s.k > 5:\n    d = 1\ns.x = d  # <", "give the name a value on every path"),
+    ("for i in range(s.k - 2):\n    pass\ns.x = i  # <", "UnboundLocalError"),
+    ("s.x = np.linalg.norm(M * 1.0, axis=1)[0]  # <", r"write np.sqrt\(\(d\*\*2\).sum\(axis=1\)\)"),
+    ("s.x = sum(v for v in L)  # <", "write a loop"),
+    ("s.x = s.a[s.x]  # <", r"write int\(k\)"),
+    ("s.m.append(1)  # <", "has a fixed length"),
+    ("s.x = P['rat']  # <", "by its keys"),
+    ("s.x = math.factorial(s.k)  # <", "plain numbers, arrays and loops"),
+]
+
+
+@pytest.mark.parametrize(("body", "message"), REFUSED)
+def test_it_is_refused_with_its_line_and_a_way_out(body, message):
+    game = plain.game_of(f"{body}\nreturn 0, 0", STATE, BEFORE)
+    with pytest.raises(fg.GameError, match=message) as caught:
+        list(plain.when_compiled(game))
+    assert ("# <" in str(caught.value)) == ("# <" in body)
+
+
+@pytest.mark.parametrize("name", guarding.PARAMETERS)
+def test_a_distribution_takes_the_parameters_that_numpy_takes(name):
+    count = len(guarding.PARAMETERS[name])
+    values = ", ".join(f"s.p[{k}]" for k in range(count))
+    values = values.replace("s.p[0]", "int(s.p[0])") if name == "binomial" else values
+    game = plain.game_of(f"return 0, rng.{name}({values})", {"p": np.zeros(count)})
+    code, verdicts = compiler.compiled(game), set()
+    for given in np.random.default_rng(0).choice([-1, 0, 0.5, 1, 2], (40, count)):
+        answers = []
+        for player in (
+            replay.Stepper(game.with_state(p=given), code, plain.STREAM),
+            fg.Player(game.with_state(p=given)),
+        ):
+            try:
+                answers.append(player.step(0)[1])
+            except ValueError:
+                answers.append(None)
+        assert answers[0] == pytest.approx(answers[1]), given
+        verdicts.add(answers[0] is None)
+    assert verdicts == {True, False}
+
+
+def score(game, steps=3):
+    return fg.efficiency(game, [[1]], 2, steps).mean
+
+
+def test_a_rare_branch_is_refused_when_a_walk_reaches_it():
+    body = "s.k += 1\nif s.k == 5000:\n    return 0, s.k**7 > 0  # <\nreturn 0, True"
+    game = plain.game_of(body, {"k": 0})
+    assert score(game, 4000) == 1
+    with pytest.raises(fg.GameError, match=r"beyond 64 bits(.|\n)*# <"):
+        score(game, 6000)
+
+
+def test_each_episode_starts_from_the_first_arrays():
+    game = plain.game_of("s.b = s.a\ns.a[0] += 1\nreturn 0, s.b[0]", STATE)
+    assert fg.efficiency(game, [[1]], 3, 2).finds.tolist() == [5, 5, 5]
+    assert fg.train(game, fg.Agent(initial_h=(1,)), 2, 2).h[0, 0] > 1
+
+
+def test_other_first_values_keep_the_kind_of_their_field():
+    game = plain.game_of("s.a[0] += 0.5\ns.k += 1\nreturn 0, s.a[0] + s.k", STATE)
+    other = game.with_state(a=[1, 2], k=True)
+    assert score(other, 1) == fg.Player(other).step(0)[1] == 3.5
+
+
+def test_a_list_is_an_array_where_python_gives_it_no_meaning():
+    body = "s.reals += s.reals\ns.reals[:] = s.reals - 1\nreturn 0, (L * 0.5).sum() + s.reals.max()"
+    game = plain.game_of(body, STATE, BEFORE)
+    assert score(game, 1) == 4.5
+    assert (game.state["reals"] * 2).tolist() == [2, 4]
+
+
+@pytest.mark.parametrize("gap", [1e-10, 2.0**-50])
+def test_constants_that_differ_in_a_late_digit_get_their_own_code(gap):
+    games = [plain.game_of("return 0, C - 1", {}, f"C = {c!r}") for c in (1.0, 1 + gap)]
+    assert [score(game) for game in games] == [0, pytest.approx(gap, rel=1e-5, abs=0)]
+
+
+def test_the_safety_net_names_the_field_and_the_step():
+    # No check knows that numba rounds this tie the other way.
+    body = "s.k += 1\nif s.k == 7:\n    s.x = round(s.y, 2)  # <\nreturn 0, 0"
+    message = r"at step 7 \(action 0\), s.x is 2.67 in Python, but 2.68 when compiled(.|\n)*# <"
+    with pytest.raises(fg.GameError, match=message):
+        score(plain.game_of(body, {"k": 0, "x": 0.0, "y": 2.675}))
+
+
+def test_the_safety_net_allows_rounding_and_prints_nothing(capsys):
+    body = "print(1)\ns.x = 4 * np.sin(np.pi * s.x) ** 2 * F[0] * 0.7\nreturn 0, s.x"
+    assert score(plain.game_of(body, {"x": 0.3}, "F = np.array([0.35], np.float32)")) > 0
+    assert capsys.readouterr().out == "1\n" * 6
+
+
+def test_the_safety_net_leaves_alone_what_the_policy_never_does():
+    game = plain.game_of("return 5 * action, 1 / (1 - action)", {}, actions=2)
+    assert fg.efficiency(game, [[1, 0]], 2, 3).mean == 1
+
+
+def test_memory_does_not_grow_with_the_steps():
+    for end in (0, 1):  # the second game reuses the first one's compiled sort
+        game = plain.game_of(f"return 0, np.argsort(s.a)[{end}]", STATE)
+        score(game)
+        before = psutil.Process().memory_info().rss
+        assert fg.efficiency(game, [[1]], 100, 10_000).mean == end
+        assert psutil.Process().memory_info().rss - before < 20e6
+
+
+def test_a_step_that_makes_no_arrays_counts_no_references():
+    game = plain.game_of("s.a += s.b\nreturn 0, s.a.sum() + rng.choice(L)", STATE, BEFORE)
+    assert not compiler.compiled(game).rules.options["_nrt"]
