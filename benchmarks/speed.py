@@ -95,7 +95,7 @@ def sensing() -> None:
     for n_targets in (100, 1000, 10_000, 100_000):
         world = fg.World(3, size=10 * n_targets**0.5, n_targets=n_targets)
         game = fg.Game(senser, 2, 3, {"dx": 0.0, "dy": 0.0}, world)
-        steps = max(STEPS, 20 * n_targets)  # a walk should outlast the laying out of its targets
+        steps = max(STEPS, 10 * n_targets)  # each walk first lays out all targets, at its own cost
         score = partial(fg.efficiency, game, table, steps=steps, workers=1)
         times = [1e9 * timed(score, 10**7 // steps, steps) for _ in range(ROUNDS)]
         middle = statistics.median(times)

@@ -23,7 +23,7 @@ def new_targets(world: World | None, rng: Rng, stop: np.ndarray = NEVER) -> Targ
     """Work space for a game's world, if it has one."""
     if world is None:
         return None
-    field = grid.new_field(world, stop)
+    field = grid.new_field(world, stop, grid.plan_for_single_steps(world))
     return with_rng(Targets(field.targets, world.size, field, rng.words, np.zeros(4)), rng)
 
 

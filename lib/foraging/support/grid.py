@@ -38,7 +38,20 @@ def plan(world: World, copies: int = 1) -> Plan:
     cells = next_power_of_two(fewest_cells)
     cell_side = world.size / cells
     piece = max(window - cell_side - 2 * world.radius, 0.35 * window)
-    margin = (piece / 2 + world.radius) / cell_side * 1.001
+    return _plan(world, cells, piece, copies)
+
+
+def plan_for_single_steps(world: World) -> Plan:
+    """A grid for a walker that never flies far at once. It is several times quicker to fill."""
+    widest = 1.4 * max(spacing(world), 2 * world.radius)
+    cells = next_power_of_two(math.ceil(world.size / widest))
+    piece = max(1.0, 0.3 * world.size / cells)
+    is_crowded = piece > world.size / cells  # one step then crosses several cells
+    return plan(world) if is_crowded else _plan(world, cells, piece, copies=1)
+
+
+def _plan(world: World, cells: int, piece: float, copies: int) -> Plan:
+    margin = (piece / 2 + world.radius) / (world.size / cells) * 1.001
     spare = (math.floor(2 * margin) + 2) ** 2  # the most cells that list one target
     blocks = cells**2 + world.n_targets * spare // LANES + 2 * spare
     name = f"a world's n_targets and radius / size (one layout for each of {copies} workers)"
@@ -48,9 +61,9 @@ def plan(world: World, copies: int = 1) -> Plan:
     return Plan(cells, piece, margin, spare, blocks)
 
 
-def new_field(world: World, stop: np.ndarray = NEVER) -> Field:
+def new_field(world: World, stop: np.ndarray = NEVER, grid: Plan | None = None) -> Field:
     """Work space for one layout of `world`, not yet filled. Kernels give up once `stop` is set."""
-    cells, piece, margin, spare, blocks = plan(world)
+    cells, piece, margin, spare, blocks = grid or plan(world)
     return Field(
         size=world.size,
         radius=world.radius,

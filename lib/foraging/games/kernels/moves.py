@@ -100,45 +100,39 @@ def _nearer(field: Field, x: float, y: float, target: int, best: Best) -> Best:
 
 
 @kernel
-def _search_square(
-    field: Field, x: float, y: float, gx: float, gy: float, half: float, best: Best
-) -> Best:
-    """Try the targets in a square round (gx, gy). These are in cells, and `half` <= the margin."""
-    left, bottom, wrap = np.floor(gx), np.floor(gy), field.cells - 1
-    block = uint64((int64(left) & wrap) * field.cells + (int64(bottom) & wrap))
-    reach = float32(half + SLACK * (1.0 + field.margin))
-    shape = float32(gx - left), float32(gy - bottom), float32(1), float32(0), reach, reach
-    while True:
-        candidates = in_rectangle(field.offsets, block * uint64(2 * LANES), shape)
-        while candidates:
-            lane = uint64(lowest_bit(candidates))
-            candidates &= candidates - 1
-            best = _nearer(field, x, y, int64(field.ids[block * uint64(LANES) + lane]), best)
-        block = uint64(field.link[block])
-        if block == 0:
-            return best
+def _search(field: Field, x: float, y: float, radius: float, best: Best) -> Best:
+    """Try all targets within `radius`, and perhaps some more."""
+    gx, gy, half = x * field.per_length, y * field.per_length, radius * field.per_length
+    beyond = max(0.0, half - 0.999 * field.margin)  # a cell also lists what lies near it
+    reach, wrap = float32(half + SLACK * (1.0 + field.margin + half)), field.cells - 1
+    for i in range(math.floor(gx - beyond), math.floor(gx + beyond) + 1):
+        for j in range(math.floor(gy - beyond), math.floor(gy + beyond) + 1):
+            square = float32(gx - i), float32(gy - j), float32(1), float32(0), reach, reach
+            block = uint64((i & wrap) * field.cells + (j & wrap))
+            while True:
+                candidates = in_rectangle(field.offsets, block * uint64(2 * LANES), square)
+                while candidates:
+                    slot = block * uint64(LANES) + uint64(lowest_bit(candidates))
+                    candidates &= candidates - 1
+                    best = _nearer(field, x, y, int64(field.ids[slot]), best)
+                block = uint64(field.link[block])
+                if block == 0:
+                    break
+    return best
 
 
 @kernel
 def nearest(field: Field, x: float, y: float, within: float) -> tuple[int, float, float]:
-    """`Targets.nearest`. It searches rings of squares, outwards until none can hold a nearer one."""
+    """`Targets.nearest`. It looks close by first, and doubles its range until it is sure."""
     if rarely(not (abs(x) < 1e12 and abs(y) < 1e12 and within >= 0.0)):
         raise ValueError("targets.nearest needs a finite x and y; within must be at least 0")
     if rarely(not (0.0 <= x < field.size and 0.0 <= y < field.size)):
         x, y = x % field.size, y % field.size
-    scale = field.per_length
-    half = min(within * scale, 0.999 * field.margin)
     best = int64(-1), 0.0, 0.0, within * within
-    ring = 0
+    farthest = min(within, 0.5 * field.size)  # the square of that reach holds every target
+    radius = min(farthest, 0.7 / field.per_length)
     while True:
-        for i in range(-ring, ring + 1):
-            for j in range(-ring, ring + 1, 1 if abs(i) == ring else 2 * ring):
-                gx, gy = x * scale + 2 * half * i, y * scale + 2 * half * j
-                best = _search_square(field, x, y, gx, gy, half, best)
-        searched = (2 * ring + 1) * half  # every target as near as this has been tried
-        if searched >= min(within * scale, 0.5 * field.cells):
-            break
-        if best[3] * scale * scale < searched * searched:
-            break
-        ring += 1
-    return best[0], best[1], best[2]
+        best = _search(field, x, y, radius, best)
+        if radius >= farthest or best[3] <= radius * radius:
+            return best[0], best[1], best[2]
+        radius = min(farthest, 2 * radius)
