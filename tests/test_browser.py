@@ -39,17 +39,24 @@ def page(tmp_path):
     chromium = next(filter(None, map(shutil.which, names)), None)
     assert chromium, "install Chromium, or name it in the variable CHROMIUM"
     command = [sys.executable, "-m", "foraging.jupyter.commands.cli", "lab", tmp_path, *flags]
-    with subprocess.Popen(command, env=env) as server, sync_playwright() as playwright:
+    log = tmp_path / "lab.log"
+    with (
+        log.open("w") as said,
+        subprocess.Popen(command, env=env, stderr=said) as server,
+        sync_playwright() as playwright,
+    ):
         try:
             for _ in range(300):
                 with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0 and "token=" in log.read_text():
                         break
                 time.sleep(0.2)
+            # The server prints dots in place of a token that it was given.
+            printed = re.search(rf"http://127.0.0.1:{port}/\S*token=", log.read_text())[0]
             browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             expect.set_options(timeout=30_000)
-            page.goto(f"http://127.0.0.1:{port}/?token={token}")
+            page.goto(printed + token)
             page.get_by_text("| Idle").wait_for(timeout=90_000)
             yield page
             page.screenshot(path=tmp_path / "last.png")

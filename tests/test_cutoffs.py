@@ -41,6 +41,49 @@ def test_kicks_follow_a_discrete_law(law):
     assert stats.chisquare(seen[mass > 0], mass[mass > 0] * seen.sum()).pvalue > 1e-3
 
 
+HISTOGRAM = stats.rv_histogram(([0, 1, 3], [0, 1, 2, 3]))
+
+
+@pytest.mark.parametrize(
+    ("law", "levels", "cutoffs"),
+    [
+        (stats.zipf(2.5), [0.74, 0.75, 0.9999], stats.zipf(2.5).ppf([0.74, 0.75, 0.9999])),
+        (stats.poisson(2, loc=0.7), [0.1, 0.2, 0.5, 0.9], [0.7, 1.7, 2.7, 4.7]),
+        (stats.Binomial(n=40, p=0.9), [0.5], [36]),
+        (stats.Uniform(a=1, b=5), [0.25, 0.5], [2, 3]),
+        (stats.exp(stats.Uniform(a=0, b=2)), [0.5], [np.e]),
+        (HISTOGRAM, [0.125, 0.625], [1.5, 2.5]),
+        (stats.rv_discrete(values=([1.5, 4], [0.25, 0.75])), [0.2, 0.3], [1.5, 4]),
+        ({"1": 0.5, "5.5": 0.5}, [0.4, 0.6], [1, 5.5]),
+    ],
+    ids=[
+        "zipf",
+        "shifted",
+        "new discrete",
+        "new",
+        "transformed",
+        "histogram",
+        "listed",
+        "from JSON",
+    ],
+)
+def test_every_ordinary_law_is_taken(law, levels, cutoffs):
+    world = World(law)
+    np.testing.assert_allclose(world.cutoff.quantile(levels), cutoffs)
+    assert abs(np.mean(kicks(world, 2000) <= cutoffs[0] + 1e-6) - cdf(law, cutoffs[0])) < 0.04
+    assert fg.efficiency(world, Policy.levy(1), 5, 2000).mean > 0
+
+
+def cdf(law, value):
+    return law["1"] if isinstance(law, dict) else law.cdf(value + 1e-9)
+
+
+def test_keys_that_json_made_text_are_numbers():
+    assert World({"1": 0.5, "5": 0.5}) == MIXED
+    lengths = Policy.from_step_lengths({"3": 0.85, "400": 0.15})
+    assert lengths == Policy.from_step_lengths({3: 0.85, 400: 0.15})
+
+
 @pytest.mark.parametrize(
     ("law", "sample"),
     [({0.7: 0.75, 5: 0.25}, [0.7] * 3 + [5]), (PARETO, PARETO.rvs(10**6, 0))],
@@ -79,6 +122,7 @@ def test_names_tell_laws_apart():
     )
     histograms = [stats.rv_histogram((h, [1, 2, 3]))() for h in ([1, 2], [2, 1])]
     laws = [MIXED.cutoff, {1: 0.4, 5: 0.6}, PARETO, stats.pareto(2, scale=0.6), *histograms]
+    laws += [stats.Uniform(a=1, b=5), stats.Uniform(a=2, b=4)]
     assert len({World(law) for law in laws}) == len(laws)
     assert (
         pickle.loads(pickle.dumps(MIXED)) == MIXED
@@ -92,7 +136,7 @@ def test_a_study_tunes_trains_and_optimises(tmp_path):
     table, (best,) = study.contest([MIXED, World(PARETO)]), study.optima(MIXED)
     assert table.notna().all(axis=None) and best.efficiency > table.levy.iloc[0]
     assert best.step_length_probability.idxmax() == 1
-    assert "{1: 0.5, 5: 0.5}" in set(fg.catalogue(tmp_path).cutoff)
+    assert "{1: 0.5, 5: 0.5}" in set(fg.catalogue(tmp_path).cutoff_law)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +147,15 @@ def test_a_study_tunes_trains_and_optimises(tmp_path):
         (lambda: World({}), "probabilities"),
         (lambda: World(stats.norm(3, 1)), "no weight below the radius"),
         (lambda: World(stats.pareto(-1)), "valid distribution"),
-        (lambda: World(stats.pareto), "frozen"),
+        (lambda: World(stats.pareto), r"needs its parameters: write pareto\(b\)"),
+        (lambda: World(stats.Uniform), "needs its parameters"),
+        (lambda: World(stats.Uniform(a=0, b=5)), "no weight below the radius"),
+        (lambda: World(stats.uniform([1, 2], 3)), "one distribution"),
+        (lambda: World(stats.poisson(2)), "above the radius.*got 0"),
+        (lambda: World(stats.dlaplace(1)), "lowest cutoff"),
+        (lambda: World(stats.zipf(1.5)), "too many values.*pareto"),
+        (lambda: World({"1": 0.5, "1.0": 0.5}), "more than once"),
+        (lambda: World({"near": 0.5, "far": 0.5}), "got 'near'"),
         (lambda: World([1, 5]), "dict"),
         (lambda: World(MIXED.cutoff, radius=2), "lowest cutoff"),
         (lambda: fg.return_probabilities(MIXED), "fixed cutoff"),

@@ -55,3 +55,13 @@ def test_work_can_be_stopped(tmp_path):
         time.sleep(0.05)
     explorer.stop_button.click()
     assert shown(explorer) == ("Stopped.", False) and not explorer.made
+
+
+def test_an_uncertain_cutoff_stays_until_it_is_switched_off(tmp_path):
+    world = fg.World({1: 0.5, 5: 0.5})
+    explorer = fg.explore(world, fg.Study(tmp_path, steps=200))
+    explorer.place["radius"].value = 0.6
+    assert explorer._world().cutoff == world.cutoff and explorer.place["cutoff"].disabled
+    explorer.uncertain.value = False
+    assert explorer._world().cutoff == explorer.place["cutoff"].value
+    assert "Efficiency" in shown(explorer)[0] and not explorer.place["cutoff"].disabled

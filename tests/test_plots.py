@@ -1,11 +1,15 @@
+import io
 import subprocess
 import sys
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import foraging as fg
+from games import LINE, PLANE
 
 
 @pytest.fixture
@@ -48,3 +52,26 @@ def test_a_learning_curve_shows_the_scores(ax):
     world = fg.World(3)
     curve = fg.train(world, episodes=20, checkpoints=[0, 5]).curve(world, walks=50)
     np.testing.assert_array_equal(curve.plot(ax).lines[0].get_xydata().T, [[0, 5, 20], curve.mean])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: fg.Policy.levy(1).plot,
+        lambda: fg.Policy.from_step_lengths({3: 0.8, 400: 0.2}).plot,
+        lambda: partial(fg.Policy.levy(1).plot, what="survival"),
+        lambda: fg.trajectory(fg.World(3, size=30), fg.Policy.levy(1), 50).plot,
+        lambda: fg.LearningCurve(np.arange(2), np.ones((1, 2)), np.ones((1, 2))).plot,
+        lambda: fg.trajectory(LINE, np.full((2000, 2), 0.5), 50).plot,
+        lambda: fg.trajectory(PLANE, PLANE.table(fg.Policy.levy(1)), 50).plot,
+    ],
+)
+def test_short_names_draw_what_long_ones_do(make):
+    def pixels(**look):
+        figure = Figure((2, 2))
+        make()(figure.subplots(), **look)
+        figure.savefig(buffer := io.BytesIO(), format="raw")
+        return buffer.getvalue()
+
+    long = pixels(linewidth=3, color="red", markersize=9, linestyle="--")
+    assert pixels(lw=3, c="red", ms=9, ls="--") == long != pixels()

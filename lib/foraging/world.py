@@ -16,8 +16,8 @@ class World(Environment):
     """A periodic square of side `size` with `n_targets` targets. Lengths are in unit steps.
 
     cutoff: after a find the walker is put this far from the target's centre. Above `radius`.
-        A dict {cutoff: probability} or a frozen scipy.stats distribution draws it anew at each
-        find, and reads back as a `Cutoffs`.
+        A dict {cutoff: probability} or a scipy.stats distribution draws it anew at each find,
+        and reads back as a `Cutoffs`.
     detection: "sweep" finds a target whose centre projects onto the step, within `radius` of it;
         "disc" finds one that is within `radius` of any point of the step.
     destructive: a found target moves to a new uniform place and the walker stays where it is.

@@ -52,7 +52,7 @@ class Record:
             return ax
         series = self.states | {"percept": self.percepts}
         field = checks.choice("field", field or next(iter(series)), series)
-        ax.plot(series[field], **plotting.PATH | look)
+        ax.plot(series[field], **plotting.PATH | plotting.full_names(look))
         finds = np.flatnonzero(self.found)
         ax.plot(finds, series[field][finds], **plotting.FIND)
         ax.set(xlabel="Time step", ylabel=field)
@@ -91,10 +91,8 @@ def record(game: Game, policy: np.ndarray, steps: int, seed: int) -> Record:
     size = game.world.size if game.world else None
     if path is None:
         return Record(arrays, percepts, actions, rewards, None, layout, size)
-    segments, times, finds = (
-        np.array(path.segments, float),
-        *map(np.array, (path.steps, path.finds)),
-    )
+    segments = np.array(path.segments, float)
+    times, finds = np.array(path.steps), np.array(path.finds)
     return Record(arrays, percepts, actions, rewards, segments, layout, size, times, finds)
 
 

@@ -54,7 +54,8 @@ class LearningCurve:
     def plot(self, ax: Any = None, **look: Any) -> Any:
         """Draw the mean with a band of one `spread`, and return the axes."""
         ax = plotting.axes(ax)
-        (line,) = ax.plot(self.episodes, self.mean, **{"marker": "o", "markersize": 2.5} | look)
+        look = {"marker": "o", "markersize": 2.5} | plotting.full_names(look)
+        (line,) = ax.plot(self.episodes, self.mean, **look)
         band = self.mean - self.spread, self.mean + self.spread
         ax.fill_between(self.episodes, *band, color=line.get_color(), alpha=0.25, linewidth=0)
         last = max(10, self.episodes[-1])

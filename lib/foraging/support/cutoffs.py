@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from . import checks, labels
+from . import checks, labels, laws
 from .digits import describe, sha256
 
 MAX_LENGTH = 1e9  # keeps float64 positions good to 1e-7 of a step
 TAIL = 2.0**-40  # a share of the draws that is rounded to the last quantile before it
 KNOTS = 128  # of the quantile function, for each halving of the distance to either end
-MOST_VALUES = 10**6  # of a discrete distribution
 
 
 @dataclass(frozen=True, repr=False)
 class Cutoffs:
-    """A distribution of the cutoff. `World` makes one from a dict or a frozen scipy distribution.
+    """A distribution of the cutoff. `World` makes one from a dict or a scipy distribution.
 
     Either kind is held as a piecewise linear quantile function: `knots` is (2, n), the levels from
     0 to 1 and the cutoffs there. `label` is the same on every processor, and names stored results.
@@ -67,32 +66,23 @@ def _tail_levels() -> np.ndarray:
     return np.outer(octaves, 1 + np.arange(KNOTS) / KNOTS).ravel()
 
 
-def _continuous(distribution: Any, radius: float) -> Cutoffs:
+def _continuous(law: laws.Continuous, radius: float) -> Cutoffs:
+    if law.support[0] < radius and law.below(radius) > 0:
+        allowed = f"a valid distribution with no weight below the radius ({radius:g})"
+        raise checks.error("cutoff", law.support, allowed)
     tail = _tail_levels()
     levels = np.r_[0, tail, 0.5, 1 - tail[::-1], 1]
-    inner = np.r_[distribution.ppf(np.r_[tail, 0.5]), distribution.isf(tail[::-1])]
-    values = np.r_[inner[0], inner, inner[-1]].clip(max=MAX_LENGTH)
+    inner = np.r_[law.from_below(np.r_[tail, 0.5]), law.from_above(tail[::-1])]
+    if np.isnan(inner).any():
+        raise ValueError(f"scipy cannot compute the quantiles of the cutoff's law, {law.name}")
+    values = np.r_[inner[0], inner, inner[-1]].clip(radius, MAX_LENGTH)
     values = np.maximum.accumulate(values)  # rounding must not make a quantile function fall
-    if np.isnan(values).any() or not distribution.support()[0] >= radius:
-        allowed = f"a valid distribution with no weight below the radius ({radius:g})"
-        raise checks.error("cutoff", tuple(map(float, distribution.support())), allowed)
-    knots = np.array([levels, values])
-    return Cutoffs(_continuous_label(distribution, knots), knots.tobytes(), ())
-
-
-def _continuous_label(distribution: Any, knots: np.ndarray) -> str:
-    """Such as lognorm(s=0.5, loc=0.5, scale=2.5), however the arguments were passed."""
-    family = distribution.dist
-    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    given = {"loc": 0, "scale": 1} | dict(zip(names, distribution.args)) | distribution.kwds
-    parts = [f"{name}={describe(float(given[name])):.10g}" for name in names]
-    kind = type(family)
-    is_a_named_law = kind.__name__.endswith("_gen") and kind.__module__.startswith("scipy")
-    if not is_a_named_law:  # the name of a histogram or of a user's class does not tell its shape
-        levels, values = knots
+    # The label is such as lognorm(s=0.5, loc=0.5, scale=2.5), however the arguments were passed.
+    parts = list(law.parameters)
+    if not law.is_named:
         coarse = " ".join(f"{value:.6g}" for value in values[np.abs(levels - 0.5) < 0.499])
         parts.append(sha256(coarse.encode())[:16])
-    return f"{family.name}({', '.join(parts)})"
+    return Cutoffs(f"{law.name}({', '.join(parts)})", np.array([levels, values]).tobytes(), ())
 
 
 def read(cutoff: Any, radius: float) -> Cutoffs | float:
@@ -103,21 +93,13 @@ def read(cutoff: Any, radius: float) -> Cutoffs | float:
         return cutoff
     if (weights := labels.read("cutoff", cutoff)) is not None:
         return _discrete(weights, radius)
-    if hasattr(cutoff, "dist") and hasattr(cutoff, "isf") and np.ndim(cutoff.support()[0]) == 0:
-        if not hasattr(cutoff.dist, "pmf"):
-            return _continuous(cutoff, radius)
-        low, high = cutoff.support()[0], cutoff.isf(TAIL)
-        if hasattr(cutoff.dist, "xk"):  # listed values, which need not be whole
-            shifted = cutoff.dist.xk - cutoff.dist.xk[0] + low
-            return _discrete(dict(zip(shifted, cutoff.dist.pk)), radius)
-        if high - low < MOST_VALUES:
-            values = np.arange(low, high + 1)
-            return _discrete({v: p for v, p in zip(values, cutoff.pmf(values)) if p > TAIL}, radius)
+    if (law := laws.read("cutoff", cutoff)) is not None:
+        return _discrete(law, radius) if isinstance(law, dict) else _continuous(law, radius)
     try:
         return checks.number("cutoff", cutoff, radius, MAX_LENGTH, above=True)
     except ValueError:
         allowed = (
             f"a number above the radius ({radius:g}), up to {MAX_LENGTH:g}; "
-            "or a dict or a frozen scipy distribution of such"
+            "or a dict or a scipy distribution of such"
         )
         raise checks.error("cutoff", cutoff, allowed) from None

@@ -4,9 +4,10 @@ import os
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+
+import filelock
 
 from . import threads
 
@@ -33,28 +34,27 @@ def claim(path: Path, wait: bool) -> Iterator[bool]:
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     marker = path.with_name(f".{path.name}.lock")
-    while True:
-        with marker.open("ab") as file:
-            if _lock(file, marker):
-                try:
-                    yield True
-                finally:
-                    marker.unlink(missing_ok=True)
-                return
+    lock = filelock.FileLock(marker)
+    while not _acquire(lock):
         if not wait:
             yield False
             return
         threads.check_stop()
         time.sleep(0.1)
-
-
-def _lock(file: BinaryIO, marker: Path) -> bool:
     try:
-        import fcntl
+        yield True
+    finally:
+        lock.release()
+        # Two may now get a claim, on the old marker and on a new one, but both find `path` made.
+        with suppress(OSError):  # Windows refuses while another process has it open
+            marker.unlink()
 
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        return os.path.samestat(os.fstat(file.fileno()), marker.stat())
-    except (BlockingIOError, FileNotFoundError):  # held, or deleted by its last holder meanwhile
+
+def _acquire(lock: filelock.BaseFileLock) -> bool:
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
         return False
-    except (ImportError, OSError):
-        return True
+    except (OSError, NotImplementedError):  # this file system has no locks
+        pass
+    return True

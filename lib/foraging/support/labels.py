@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -40,17 +41,26 @@ def _labels(name: str, values: Any) -> list[Any] | None:
     return None
 
 
+def _as_number(label: Any) -> Any:
+    """JSON and papermill turn the key 5 into "5"."""
+    if isinstance(label, str) and not label.isidentifier():  # "inf" may be a name
+        for kind in (int, float):
+            with suppress(ValueError):
+                return kind(label)
+    return checks.plain(label)
+
+
 def read(name: str, values: Any) -> dict[Any, Any] | None:
     """{label: value}, or None if `values` has no labels."""
-    if isinstance(values, Mapping):
-        return dict(values)
-    labels = _labels(name, values)
+    is_mapping = isinstance(values, Mapping)
+    labels = list(values) if is_mapping else _labels(name, values)
     if labels is None:
         return None
-    labels = [checks.plain(label) for label in labels]
+    labels = [_as_number(label) for label in labels]
     if repeated := [label for label, times in Counter(labels).items() if times > 1]:
         raise ValueError(f"the labels of {name} must differ, got {repeated[0]!r} more than once")
-    return dict(zip(labels, values.to_numpy().tolist(), strict=True))
+    entries = values.values() if is_mapping else values.to_numpy().tolist()
+    return dict(zip(labels, entries, strict=True))
 
 
 def _in_order(values: Any, what: str) -> np.ndarray:

@@ -20,6 +20,14 @@ def axes(ax: Any, **subplot: Any) -> Any:
     return plt.subplots(**subplot)[1] if ax is None else ax
 
 
+def full_names(look: dict[str, Any]) -> dict[str, Any]:
+    """The user's options of a line with `linewidth` for `lw` and so on, to go over our own."""
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    return normalize_kwargs(look, Line2D)
+
+
 def policy(policy: Any, ax: Any, what: str, longest: int, look: dict[str, Any]) -> Any:
     """`Policy.plot`."""
     curves = {
@@ -30,7 +38,7 @@ def policy(policy: Any, ax: Any, what: str, longest: int, look: dict[str, Any]) 
     curve, xlabel, ylabel = curves[checks.choice("what", what, curves)]
     n = np.arange(1, checks.count("longest", longest, 1, checks.MAX_STEPS) + 1)
     values = np.where(policy.survival(n) > 0, curve(n), 0)
-    ax = axes(ax)
+    ax, look = axes(ax), full_names(look)
     if what == "survival":  # drawn as steps, so that it ends in a drop and not in the air
         ax.loglog(n, values, **{"drawstyle": "steps-pre"} | look)
     else:
@@ -46,6 +54,7 @@ def probabilities(ax: Any, x: np.ndarray, values: np.ndarray, **look: Any) -> No
     """A curve on logarithmic axes. Zeros leave gaps, and a few values between gaps get stems."""
     from matplotlib.collections import LineCollection
 
+    look = full_names(look)
     shown = values > 0
     stretch = np.cumsum(values <= 0)  # values between the same two gaps get the same number
     stretch_lengths = np.bincount(stretch, shown)[stretch]
@@ -56,7 +65,7 @@ def probabilities(ax: Any, x: np.ndarray, values: np.ndarray, **look: Any) -> No
         (line,) = ax.loglog(x, np.where(is_curve, values, np.nan), **look)
         ax.plot(x[on_stems], values[on_stems], color=line.get_color(), **dots)
     else:
-        solid = {name: value for name, value in look.items() if name not in ("ls", "linestyle")}
+        solid = {name: value for name, value in look.items() if name != "linestyle"}
         (line,) = ax.loglog(x[on_stems], values[on_stems], **dots | solid)
     stems = [[(at, 1e-30), (at, top)] for at, top in zip(x[on_stems], values[on_stems])]
     ax.add_collection(LineCollection(stems, color=line.get_color(), linewidth=0.8), autolim=False)
@@ -70,13 +79,18 @@ def walk(
     size: float | None,
     **look: Any,
 ) -> None:
-    """A path, its targets and its finds, each labelled for a legend; in a box if it has a size."""
+    """A path, its targets and its finds, each labelled for a legend; in a box if it has a size.
+
+    Options of markers, such as `ms`, go to the finds, and the others to the path.
+    """
     from matplotlib.collections import LineCollection
 
+    look = full_names(look)
+    of_markers = {name: look.pop(name) for name in list(look) if name.startswith("marker")}
     ax.add_collection(LineCollection(segments, **PATH | look))  # type: ignore[arg-type]
     if len(targets):
         ax.plot(*targets.T, ".", color="0.3", markersize=3, label="Target")
-    ax.plot(*segments[found, 1].T, **FIND)
+    ax.plot(*segments[found, 1].T, **FIND | of_markers)
     ax.set(aspect="equal", xlabel="x", ylabel="y")
     if size:
         ax.set(xlim=(0, size), ylim=(0, size))

@@ -12,6 +12,7 @@ from ...policy import Policy
 from ...studies.estimates import with_error
 from ...studies.study import Study
 from ...support import checks, progress, threads
+from ...support.cutoffs import Cutoffs
 from ...world import World
 from .display import comparison, picture
 from .laboratory import WALKS, Laboratory, Strategy
@@ -86,6 +87,10 @@ class Explorer(widgets.VBox):
         self.laboratory = Laboratory(study)
         self.made: dict[tuple[str, World], Strategy] = {}
         self.place, self.knobs = _world_controls(world), _family_controls()
+        self._law = world.cutoff if isinstance(world.cutoff, Cutoffs) else None
+        self.uncertain = widgets.Checkbox(
+            bool(self._law), description="Uncertain cutoff, as given", **_narrow()
+        )
         options = [*FAMILIES, *BUTTONS]
         self.choice = widgets.Dropdown(options=options, description="Strategy", **_narrow())
         self.buttons = {name: widgets.Button(description=text) for name, text in BUTTONS.items()}
@@ -99,7 +104,8 @@ class Explorer(widgets.VBox):
 
         places = list(self.place.values())
         self._strategy_box = widgets.VBox()
-        columns = [widgets.VBox(places[:4]), widgets.VBox(places[4:]), self._strategy_box]
+        first_column = [self.uncertain, *places[:4]] if self._law else places[:4]
+        columns = [widgets.VBox(first_column), widgets.VBox(places[4:]), self._strategy_box]
         thirds = {"grid_template_columns": "repeat(3, minmax(0, 1fr))", "max_width": "900px"}
         actions = widgets.HBox([*self.buttons.values(), self.stop_button, self.bar])
         super().__init__(
@@ -107,7 +113,7 @@ class Explorer(widgets.VBox):
         )
         self.add_class("explorer")
 
-        for control in [self.choice, *places, *sum(self.knobs.values(), [])]:
+        for control in [self.choice, self.uncertain, *places, *sum(self.knobs.values(), [])]:
             control.observe(lambda _: self._begin(self._show), "value")
         for name, button in self.buttons.items():
             button.on_click(lambda _, name=name: self._press(name))
@@ -125,6 +131,8 @@ class Explorer(widgets.VBox):
         values |= {n: float(f"{v:.12g}") for n, v in values.items() if isinstance(v, float)}
         if not values["patches"]:
             values["patches"] = values["spread"] = None
+        if self.uncertain.value:
+            values["cutoff"] = self._law
         return World(**values)
 
     def _update(self, text: str | None = None, png: bytes | None = None, busy: bool = True) -> None:
@@ -152,7 +160,7 @@ class Explorer(widgets.VBox):
         """Drop the work in hand, and all that it showed, for `action`."""
         self._halt("")
         self._strategy_box.children = [self.choice, *self.knobs.get(self.choice.value, [])]
-        self.place["cutoff"].disabled = self.place["destructive"].value
+        self.place["cutoff"].disabled = self.place["destructive"].value or self.uncertain.value
         self.place["spread"].disabled = not self.place["patches"].value
         stop = self._stop = np.zeros(1, np.uint8)
         name, earlier = self.choice.value, self._thread
