@@ -20,8 +20,8 @@ PEER := build/peer
 unexport PARAMS
 export FORAGING_PARAMS := $(value PARAMS)
 
-.PHONY: help install install-dev figures reproduce quick notebook refresh lab test test-fast lint \
-	test-browser test-install benchmark times lock
+.PHONY: help install install-dev figures reproduce quick notebook refresh accept lab test test-fast \
+	lint test-browser test-install benchmark times lock
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-13s %s\n", $$1, $$2}' Makefile
@@ -47,6 +47,9 @@ notebook: install ## Run one notebook, into custom/ if changed: NB=03 PARAMS="cu
 
 refresh: install ## Publish the notebooks as they stand: figures, outputs and the docs' tables
 	@$(FORAGING) refresh . $(if $(NB),--only "$(NB)")
+
+accept: install-dev ## Accept edited code as that of the published results, if its numbers agree
+	@"$(PY)" tools/accept.py
 
 lab: install ## Open notebook 00 in JupyterLab: FLAGS="--ip=0.0.0.0 --no-browser"
 	@$(FORAGING) lab . $(FLAGS)

@@ -136,6 +136,27 @@ def test_a_users_text_stays_text(tmp_path):
     assert r"\<b\>" in (tmp_path / "tables/table.md").read_text()
 
 
+def test_a_named_index_is_kept_and_row_numbers_are_not(home):
+    table = pd.DataFrame({"cutoff": [2, 3], "kind": ["=a", "b"], "score": [0.5, 1.5]})
+    _, run = live()
+    for shown in (table, table.set_index("cutoff"), table.set_index(["cutoff", "kind"]).score):
+        run.save(plt.figure(), "empty", shown)
+        saved = (home / "figures/data/empty.csv").read_text()
+        assert saved == "cutoff,kind,score\n2,'=a,0.5\n3,b,1.5\n"
+        assert run.table(shown).data.startswith("| cutoff | kind | score |\n")
+    assert "| cutoff | kind | score |" in run.table(table.set_index("cutoff", drop=False)).data
+    assert not (home / "custom").exists()
+
+
+@pytest.mark.parametrize("variable", ["FORAGING_NOTEBOOK", "JPY_SESSION_NAME"])
+def test_a_copy_with_the_originals_name_is_not_published(home, monkeypatch, capsys, variable):
+    monkeypatch.setenv(variable, f"notebooks/{NAME}.ipynb")
+    assert live()[1].is_published
+    monkeypatch.setenv(variable, "notebooks/20_mine.ipynb")
+    draw(live()[1])
+    assert "Run('20_mine', ...)" in capsys.readouterr().err and not contents(home)
+
+
 def test_a_stamp_stands_clear_above_the_legend(tmp_path):
     figure = plt.figure(figsize=(3, 2), layout="constrained")
     figure.subplots().plot([0, 1], color="lime", label="a curve")

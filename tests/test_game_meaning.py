@@ -89,6 +89,7 @@ REFUSED = [
     ("s.m[:] = s.a / 4  # <", "would lose a fraction"),
     ("own = [0, 0]\nown[0] += s.x  # <", "would lose a fraction"),
     ("own = [0]\nown += [s.x]  # <", "would lose a fraction"),
+    ("s.reals += [1.0, 2.0]  # <", "np.array"),
     ("s.on = s.k  # <", "began as a flag.*start it as 0"),
     ("s.a = np.ones(3)  # <", r"shape \(2,\), and cannot take \(3,\).*s.a\[:\]"),
     ("s.a = np.ones(1)  # <", "cannot take"),
@@ -175,6 +176,14 @@ def score(game, steps=3):
     return fg.efficiency(game, [[1]], 2, steps).mean
 
 
+@pytest.mark.parametrize("line", ["s.reals += s.reals", "s.reals *= 2"])
+def test_a_list_that_python_would_make_longer_gives_a_warning(line):
+    game = plain.game_of(f"{line}\nreturn 0, s.reals[1]", STATE, BEFORE)
+    for play in (lambda: score(game, 1), lambda: fg.Player(game).step(0)[1]):
+        with pytest.warns(UserWarning, match="works on each number"):
+            assert play() == 4
+
+
 def test_a_rare_branch_is_refused_when_a_walk_reaches_it():
     body = "s.k += 1\nif s.k == 5000:\n    return 0, s.k**7 > 0  # <\nreturn 0, True"
     game = plain.game_of(body, {"k": 0})
@@ -196,7 +205,7 @@ def test_other_first_values_keep_the_kind_of_their_field():
 
 
 def test_a_list_is_an_array_where_python_gives_it_no_meaning():
-    body = "s.reals += s.reals\ns.reals[:] = s.reals - 1\nreturn 0, (L * 0.5).sum() + s.reals.max()"
+    body = "s.reals *= 2.0\ns.reals[:] = s.reals - 1\nreturn 0, (L * 0.5).sum() + s.reals.max()"
     game = plain.game_of(body, STATE, BEFORE)
     assert score(game, 1) == 4.5
     assert (game.state["reals"] * 2).tolist() == [2, 4]

@@ -65,3 +65,9 @@ def test_a_game_is_an_environment():
         rewards.append(reward)
     hit = stats.norm.sf(1)  # each try is one step, and a miss costs a second one
     assert over and np.mean(rewards) == pytest.approx(hit / (2 - hit), rel=0.2)
+
+
+def test_a_game_takes_what_gymnasium_passes():
+    env = gymnasium.make("foraging.gym:Game-v0", game=games.LINE, render_mode=None)
+    env.reset(seed=0)
+    assert [env.step(action)[0] for action in (False, True, np.int64(0), np.True_)] == [1, 0, 1, 0]

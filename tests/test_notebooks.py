@@ -13,7 +13,7 @@ import nbformat
 import psutil
 import pytest
 
-from foraging.jupyter.commands import cli, notebook_files
+from foraging.jupyter.commands import cli, execution, notebook_files
 from foraging.studies import project
 
 ROOT = Path(__file__).parents[1]
@@ -178,3 +178,37 @@ def test_a_dead_kernel_is_named_with_its_likely_cause(tmp_path):
     write_notebook(tmp_path, "99_greedy", "x = 1", "import os; os.kill(os.getpid(), 9)")
     with pytest.raises(SystemExit, match="99_greedy.ipynb died.*memory"):
         cli.main(["figures", str(tmp_path), "--fresh", "--only", "99"])
+
+
+def test_a_death_is_explained_where_signals_are_missing(monkeypatch):
+    monkeypatch.delattr(signal, "SIGKILL")
+    monkeypatch.delattr(signal, "SIGBUS")
+    assert "code 3" in execution._cause_of_death(3)
+    assert "SIGSEGV" in execution._cause_of_death(-signal.SIGSEGV)
+
+
+@pytest.mark.slow
+def test_a_copy_stays_out_of_data_and_an_edit_says_what_it_changed(tmp_path, capfd, monkeypatch):
+    def write(name, cutoff):
+        source = "import foraging as fg\nfrom foraging.jupyter.run import Run\n"
+        source += "run = Run('98_first', globals())\n"
+        source += f"(score,) = run.study().scores((fg.World({cutoff}), fg.Policy.levy(1)))\n"
+        source += "run.table(str(float(score.efficiency)), 'score')"
+        write_notebook(tmp_path, name, 'figure_dir, data_dir, walks = "", "", 50', source)
+
+    def said_by(*arguments):
+        capfd.readouterr()
+        cli.main([arguments[0], str(tmp_path), "--only", arguments[1]])
+        return "".join(capfd.readouterr())
+
+    monkeypatch.setattr(cli, "lay_out", lambda *_, **__: None)
+    write("98_first", 3)
+    said_by("refresh", "98")
+    published = names(tmp_path / "data")
+    assert "Replaced" not in said_by("figures", "98")
+    write("99_copy", 4)
+    assert "counts as a copy" in said_by("figures", "99")
+    assert names(tmp_path / "data") == published and len(names(tmp_path / "custom/data")) == 1
+    write("98_first", 5)
+    said = said_by("figures", "98")
+    assert "Replaced in figures/: tables/score.md" in said and "Added to data/: 1 file" in said

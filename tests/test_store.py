@@ -1,4 +1,5 @@
 import dataclasses
+import errno
 import json
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import filelock
 import numpy as np
 import pytest
 import xarray as xr
@@ -146,6 +148,24 @@ def test_two_runs_never_compute_the_same_result(tmp_path):
     assert sorted(computed) == list(range(6))
     assert all([r.value for r in run] == list(range(6)) for run in runs)
     assert len(list(tmp_path.glob("slow/*"))) == 6
+
+
+def test_a_file_system_without_locks_still_stores(study, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(filelock.FileLock, "acquire", refuse)
+    study.scores(CASE)
+    assert len(files(study.folder)) == 1
+
+
+def test_the_catalogues_cutoffs_are_numbers(study):
+    cutoffs = [10, 2, {1: 0.5, 5: 0.5}]
+    worlds = [*map(fg.World, cutoffs), fg.World(destructive=True)]
+    study.scores((world, fg.Policy.levy(1)) for world in worlds)
+    table = fg.catalogue(study.folder).sort_values("cutoff")
+    assert table.cutoff.dtype == float and list(table.cutoff.dropna()) == [2, 10]
+    assert list(table.cutoff_law.dropna()) == ["{1: 0.5, 5: 0.5}"]
 
 
 def test_the_catalogue_lists_every_file(study, monkeypatch):

@@ -16,6 +16,7 @@ from .agent import Agent
 from .evaluation import Efficiency, efficiency
 from .policy import Policy
 from .support import aliases
+from .support import sources as sources  # notes the code as it is now, before anyone can edit it
 from .support.curves import LearningCurve
 from .training import Training, train
 from .walker import Trajectory, Walker, trajectory

@@ -66,8 +66,8 @@ class Rules:
     def jit(self, function: FunctionType) -> Any:
         """One function, whose globals are ready."""
         vars(function)["rules"] = self
-        options = {"boundscheck": True, "pipeline_class": numba_private.Pipeline} | self.options
-        return numba.njit(**options)(function)
+        ours: dict[str, Any] = {"boundscheck": True, "pipeline_class": numba_private.Pipeline}
+        return numba.njit(**ours | self.options)(function)
 
     def ready(self, value: Any) -> Any:
         """A frozen value with each of the user's functions in it made ready to compile."""
@@ -159,7 +159,8 @@ def episodes(game: Game, actor: str) -> Callable[..., bool]:
     with compiling:
         if key not in _compiled:
             code = compiled(game)
-            jit = numba.njit(error_model="numpy", **code.rules.options | {"forceinline": False})
+            of_loops: dict[str, Any] = {"error_model": "numpy", "forceinline": False}
+            jit = numba.njit(**code.rules.options | of_loops)
             stretch = jit(loops.stretch_of(code.step, game.actions, in_world, actor))
             learns = actor != "frozen"
             _compiled[key] = jit(loops.episodes_of(stretch, code.layout.start, in_world, learns))

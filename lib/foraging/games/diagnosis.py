@@ -38,6 +38,10 @@ NUMBA_LACKS = (
     "write it with plain numbers, arrays and loops, or with the numpy functions listed at "
     "https://numba.readthedocs.io/en/stable/reference/numpysupported.html"
 )
+NOT_IN_PLACE = (
+    "numba cannot change this array in place, for one of three reasons: "
+    f"(1) {STAYS_WHOLE}; (2) {FROZEN}; (3) a list on the right has to be np.array([...])"
+)
 PYTHON_FAILS = "mend the line; fg.Player(game) runs the step in plain Python, where print works"
 
 # Parts of numba's messages.
@@ -87,7 +91,7 @@ def shortened(game: Game, error: Exception) -> GameError:
     elif "unify return type" in text:
         return bad_return(game, f"{RETURNS}, on every path")
     elif text == CRASH_IN_PLACE:
-        reason = STAYS_WHOLE
+        reason = NOT_IN_PLACE
     else:
         cause = _first_reason(text) or type(error).__name__
         problem = f"numba cannot compile this line ({cause})"

@@ -43,6 +43,8 @@ class Game(Environment):
     state: Mapping[str, Any]
     world: World | None = None
 
+    revision = 1  # before this, a step meant whatever numba made of it
+
     def __post_init__(self) -> None:
         percepts = checks.count("percepts", self.percepts, 1, 10**9)
         actions = checks.count("actions", self.actions, 1, 10**6)

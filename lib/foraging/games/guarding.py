@@ -26,6 +26,7 @@ IN_PLACE = {
     getattr(operator, f"i{name}"): getattr(operator, f"__{name}__")
     for name in "add sub mul truediv floordiv mod pow lshift rshift and or xor".split()  # noqa: SIM905
 }
+MAKE_WHOLE = int, round, math.floor, math.ceil, math.trunc, types.int64
 OVERFLOWS = {
     operator.add: guards.sum_fits,
     operator.sub: guards.difference_fits,
@@ -146,14 +147,20 @@ def _guard_item(operation: Operation) -> None:
     if isinstance(kind, types.Array):
         if _is_mask(index_kind):
             operation.before(guards.mask_fits, owner, index, 0)
-        elif isinstance(index_kind, types.BaseTuple) and types.ellipsis not in index_kind:
-            parts = [(k, part) for k, part in enumerate(index_kind) if part != types.none]
+        elif types.ellipsis not in (members := _members(index_kind)):
+            parts = [(k, part) for k, part in enumerate(members) if part != types.none]
             for axis, (k, part) in enumerate(parts):
                 if _is_mask(part):
                     mask = operation.before(_item_getter(k), index)
                     operation.before(guards.mask_fits, owner, mask, axis)
     if operation.function is operator.setitem:
         _guard_stored(operation, kind, operation.operands[2])
+
+
+def _members(kind: Any) -> list[Any]:
+    """The types in a tuple; none for any other type."""
+    is_tuple = isinstance(kind, types.BaseTuple)
+    return list(kind) if is_tuple else []
 
 
 def _is_numpys(kind: Any) -> bool:
@@ -185,7 +192,7 @@ def _guard_stored(operation: Operation, container: Any, value: Any) -> None:
     elif isinstance(container, types.Array) and isinstance(held, types.Integer) and is_one:
         if isinstance(given, types.Float):
             checks.append((guards.can_be_whole,))
-        if held.bitwidth < 64:
+        if np.dtype(held.name).itemsize < 8:
             lowest, highest = _range_of([held])
             checks.append((guards.within_small_type, lowest - BELOW_1, highest + 0.999999))
     for check, *limits in checks:
@@ -237,24 +244,22 @@ def _guard_real(operation: Operation) -> None:
     if isinstance(operation.result_type, types.Float):
         if (is_of_math or function is operator.pow) and len(operands) <= 2:
             operation.after(guards.is_defined, operation.result, operands[0], operands[-1])
-    elif function in (int, round, math.floor, math.ceil, math.trunc, types.int64):
-        if isinstance(operation.types[0], types.Float):
-            operation.before(guards.can_be_whole, operands[0])
+    elif function in MAKE_WHOLE and isinstance(operation.types[0], types.Float):
+        operation.before(guards.can_be_whole, operands[0])
 
 
 def _guard_many(operation: Operation) -> None:
     """An operation with an array, a list or a tuple."""
     operands, kinds = operation.operands, operation.types
     numbers = [getattr(kind, "dtype", kind) for kind in kinds]
+    is_power = meaning(operation) in (operator.pow, np.power)
     if operation.function is sum and numbers[0] == types.int64 and not _is_numpys(kinds[0]):
         if isinstance(kinds[0], types.Sequence | types.Array) and getattr(kinds[0], "ndim", 1) == 1:
             operation.before(_total_fits, operands[0])
-    elif meaning(operation) in (operator.pow, np.power):
-        if all(isinstance(kind, WHOLE) for kind in numbers):
-            check = guards.is_no_negative_power
-            operation.before(
-                check if isinstance(kinds[1], WHOLE) else _for_each(check), operands[1]
-            )
+    elif is_power and all(isinstance(kind, WHOLE) for kind in numbers):
+        check = guards.is_no_negative_power
+        is_one = isinstance(kinds[1], WHOLE)
+        operation.before(check if is_one else _for_each(check), operands[1])
     if operation.function in IN_PLACE:
         if isinstance(kinds[0], types.Array) and not kinds[0].mutable:
             raise mistake(FROZEN, operation.place)
@@ -289,12 +294,10 @@ def makers(operation: Operation, variable: Any, depth: int = 0) -> set[str]:
         elif module_of(source.function) == "_operator" and source.function is not operator.not_:
             of_operands = {m for v in source.operands for m in makers(source, v, depth + 1)}
             found |= {"numpy"} if "numpy" in of_operands else of_operands
+        elif source.function is getattr and not is_state(source.types[0]):
+            found.add("unknown")
         else:
-            found.add(
-                "python"
-                if source.function is not getattr or is_state(source.types[0])
-                else "unknown"
-            )
+            found.add("python")
     return found
 
 

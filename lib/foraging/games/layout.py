@@ -70,7 +70,7 @@ def _references(record: np.dtype) -> Layout:
     for name in names:
         lines.append(f"    s.{name} = first[{name!r}]{'.copy()' if record[name].shape else ''}")
     lines += ["    return s", "def values(s):", f"    return {''.join(f's.{n}, ' for n in names)}"]
-    made = {"new": structref.new, "kind": kind}
+    made: dict[str, Any] = {"new": structref.new, "kind": kind}
     exec("\n".join(lines), made)
     start, values = numba.njit(made["start"]), numba.njit(made["values"])
     return Layout(kind, start, start, lambda s: dict(zip(names, values(s))))

@@ -5,6 +5,7 @@ It is held as an array, and may be used as one wherever Python gives a list no m
 the rules for plain Python, and `mending.py` has the same for compiled code.
 """
 
+import warnings
 from collections.abc import Iterator
 from numbers import Integral
 from typing import Any
@@ -15,6 +16,11 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 AMBIGUOUS = (
     "this means one thing for a list and another for an array. To work on each number, give the "
     "global or the field as np.array([...]); otherwise write a loop"
+)
+# `s.pos += s.velocity` has only one useful meaning, and released games rely on it.
+NO_LONGER = (
+    "Python would make this list longer, but in a game the line works on each number. "
+    "Give the field as np.array([...]) to say so"
 )
 LOSES_FRACTION = (
     "this list began with whole numbers or flags, and cannot hold the new value; start it with "
@@ -106,6 +112,18 @@ class Listed(NDArrayOperatorsMixin):
         return Listed.fixed(np.concatenate([self.array[:0], *[self.array] * int(other)]))
 
     __rmul__ = __mul__
+
+    def __iadd__(self, other: Any) -> Any:
+        if isinstance(other, list | tuple):
+            raise TypeError(AMBIGUOUS)
+        if isinstance(other, Listed):
+            warnings.warn(NO_LONGER, stacklevel=2)
+        return super().__iadd__(other)
+
+    def __imul__(self, other: Any) -> Any:
+        if isinstance(other, Integral):
+            warnings.warn(NO_LONGER, stacklevel=2)
+        return super().__imul__(other)
 
     def __eq__(self, other: Any) -> Any:
         if not isinstance(other, np.ndarray):

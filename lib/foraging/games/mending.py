@@ -60,12 +60,14 @@ class Mender:
     """Mends one game. Each method returns whether it has changed the operation.
 
     `listed` names the fields that were given as lists. `reinterpreted` collects the lines whose
-    numbers may differ from those that numba alone gives.
+    numbers may differ from those that numba alone gives, and `elementwise` those where Python
+    would make a list longer.
     """
 
     def __init__(self, listed: Collection[str]) -> None:
         self.listed = listed
         self.reinterpreted: list[tuple[str, int]] = []
+        self.elementwise: set[tuple[str, int]] = set()
 
     def mend(self, body: Body) -> None:
         """Mend one function, and leave its types inferred.
@@ -87,6 +89,7 @@ class Mender:
             body.infer_types()
             waiting = [o for o in body.operations() if o.statement not in body.finished]
             is_changed = any(self._apply(method, waiting) for method in methods)
+        self.reinterpreted += [o.place for o in body.operations() if _is_unusual_draw(o)]
 
     def _apply(self, method: Callable[[Operation], bool], operations: list[Operation]) -> bool:
         if method == self._declared:  # one such helper may be given the result of another
@@ -124,7 +127,11 @@ class Mender:
         dimensions, held = 0, given
         while isinstance(held, types.Array | types.List | types.BaseTuple):
             dimensions += getattr(held, "ndim", 1)
-            held = held.dtype if hasattr(held, "dtype") else max(held, key=_width)
+            held = (
+                held.dtype
+                if hasattr(held, "dtype")
+                else max(getattr(held, "types", ()), key=_width)
+            )
         if dimensions != field.ndim or not isinstance(held, REAL):
             name = operation.name
             problem = f"s.{name} is a {field.ndim}-d array. To fill it, write s.{name}[:] = ..."
@@ -150,6 +157,11 @@ class Mender:
         if not any(isinstance(kind, ListedType) for kind in kinds):
             return False
         are_lists = all(isinstance(kind, LISTS) for kind in kinds)
+        extends = function is operator.iadd and are_lists
+        if extends and not all(isinstance(kind, ListedType) for kind in kinds):
+            raise mistake(lists.AMBIGUOUS, operation.place)
+        if extends or (function is operator.imul and isinstance(kinds[1], WHOLE)):
+            self.elementwise.add(operation.place)
         has_array = any(isinstance(k, types.Array) and not isinstance(k, LISTS) for k in kinds)
         joins = function is operator.add and are_lists
         repeats = function is operator.mul and any(isinstance(kind, WHOLE) for kind in kinds)
@@ -271,6 +283,15 @@ class Mender:
         value = operation.operands[1]
         operation.substitute(value, operation.before(_only_number, value))
         return True
+
+
+def _is_unusual_draw(operation: Operation) -> bool:
+    """`rng.normal` of arrays, or `rng.integers` of real numbers. `rng.py` has their rules."""
+    if operation.function is not None or operation.name not in ("normal", "integers"):
+        return False
+    given = [*operation.types[1:3], *map(operation.body.type_of, operation.keywords.values())]
+    usual = REAL if operation.name == "normal" else WHOLE
+    return not all(isinstance(kind, usual) for kind in given)
 
 
 def _may_overlap(operation: Operation) -> bool:

@@ -2,14 +2,16 @@
 
 import io
 import time
+import warnings
 from contextlib import nullcontext, redirect_stdout
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from .. import environment
 from ..support import threads
-from . import bytecode, compiler, diagnosis
+from . import bytecode, compiler, diagnosis, lists
 from .game import Game
 from .kernels.guards import Refusal
 from .layout import first_state
@@ -26,7 +28,7 @@ ADVICE = (
     "Step through it with fg.Player(game), and write that line with plain int, float and arrays"
 )
 
-_passed: set[str] = set()
+_passed: dict[str, Exception | None] = {}  # each game, and the error that its trial ended with
 
 
 class Stepper:
@@ -57,13 +59,30 @@ def check(game: Game) -> None:
         if key not in _passed:
             code = compiler.compiled(game)
             prints = any("print" in part.co_names for part in game.program.codes)
-            with redirect_stdout(io.StringIO()) if prints else nullcontext():
-                with np.errstate(all="ignore"):
-                    _compare(game, code)
-            _passed.add(key)
+            silenced = redirect_stdout(io.StringIO()) if prints else nullcontext()
+            for place in sorted(code.rules.mender.elementwise):
+                warnings.warn_explicit(lists.NO_LONGER, UserWarning, *place)
+            with silenced, np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+                _passed[key] = _compare(game, code)
 
 
-def _compare(game: Game, code: compiler.Compiled) -> None:
+@environment.doubt.register
+def _doubt(game: Game) -> str:
+    """Version 0.2 ran a step as numba has it, and unchecked."""
+    try:
+        check(game)
+    except GameError as error:
+        return f"it is now refused: {error}"
+    ending = _passed[game.exact_text()]
+    if ending and not isinstance(ending, IndexError | ZeroDivisionError):  # 0.2 raised these too
+        return f"some of its walks are now refused: {ending}"
+    if places := sorted(set(compiler.compiled(game).rules.mender.reinterpreted)):
+        return str(mistake("that version could give these lines another meaning:", *places))
+    return ""
+
+
+def _compare(game: Game, code: compiler.Compiled) -> Exception | None:
+    """Raise at a difference. A step that fails ends the comparison, and its error is returned."""
     (stream,) = streams(1, 0, "replay")
     actions = np.random.default_rng(stream).integers(game.actions, size=STEPS)
     actions[STEPS // 2 :] = np.repeat(actions, RUN)[: STEPS - STEPS // 2]
@@ -74,10 +93,10 @@ def _compare(game: Game, code: compiler.Compiled) -> None:
         threads.check_stop()
         try:
             answer = stepper.step(action)
-        except Exception:  # the user's own walks may never get here; if they do, they are refused
-            return
+        except Exception as error:  # the user's walks may never get here; if they do, they fail
+            return error.with_traceback(None)
         if problem_with(answer, game):
-            return
+            break
         fields = code.layout.read(stepper.s)
         start = time.thread_time()
         percept, reward = player.step(action)
@@ -90,7 +109,8 @@ def _compare(game: Game, code: compiler.Compiled) -> None:
         if number > 1:  # the first step may have had to load our kernels
             seconds += time.thread_time() - start
         if seconds > SECONDS:
-            return
+            break
+    return None
 
 
 def _agree(plain: Any, compiled: Any, share: float, amount: float) -> bool:

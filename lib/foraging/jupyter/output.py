@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..studies import edits, project
 from ..support import checks
 from ..support.digits import sha256
 from ..support.files import write_atomically
@@ -47,16 +48,26 @@ def _csv(table: pd.DataFrame) -> bytes:
     def inert(value: Any) -> Any:  # a spreadsheet would run such a text as a formula
         return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+@-]", value) else value
 
+    table = style.with_named_index(table)
     texts = {name: table[name].map(inert) for name in table.select_dtypes(exclude="number")}
-    text = table.assign(**texts).to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    for name, column in texts.items():
+        table[name] = column
+    table = table.rename(columns=inert)
+    text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
     return text.encode()
 
 
 class Output:
-    """Sets the style, and saves into `folder`. A `stamp` is printed on everything saved."""
+    """Sets the style, and saves into `folder`. A `stamp` is printed on everything saved.
+
+    Edited code adds a stamp of its own, and never saves among the published figures.
+    """
 
     def __init__(self, folder: str | os.PathLike[str], stamp: str = "") -> None:
-        self.folder, self.stamp = checks.folder("figure_dir", folder), stamp
+        self.folder = checks.folder("figure_dir", folder)
+        self.stamp = ". ".join(filter(None, [stamp, edits.stamp()]))
+        if edits.found() and project.is_published(self.folder, "figures"):
+            self.folder = project.root() / "custom" / "figures"
         style.use()
 
     def figure(self, figure: Figure, name: str, data: pd.DataFrame | None = None) -> None:
@@ -99,5 +110,6 @@ class Output:
 
     def write(self, files: Files) -> None:
         """Put files in the folder."""
+        edits.check()
         for name, content in files.items():
             write_atomically(self.folder / name, content)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..studies import edits
 from ..support.files import write_atomically
 from .parameters import stamp_of
 
@@ -22,7 +23,7 @@ class Route:
     """The folders of one run of one notebook. `figure_dir` and `data_dir` are its parameters."""
 
     root: Path
-    is_published: bool  # whether its parameters are the published ones
+    is_published: bool  # whether its name, parameters and code are the published ones
     figure_dir: Any = ""
     data_dir: Any = ""
 
@@ -61,6 +62,12 @@ def _by_command() -> bool:
     return "FORAGING_PROJECT" in os.environ
 
 
+def running_notebook() -> str | None:
+    """The name of the notebook's file, as the command or JupyterLab tells it."""
+    path = Path(os.environ.get("FORAGING_NOTEBOOK") or os.environ.get("JPY_SESSION_NAME", ""))
+    return path.stem if path.suffix == ".ipynb" else None
+
+
 @dataclass(frozen=True)
 class CommandRoutes:
     """The folders of one `foraging figures`. It passes them to each notebook as parameters."""
@@ -76,7 +83,7 @@ class CommandRoutes:
         """The folder whose build/ gets the executed notebooks, and which a fresh run replaces."""
         if self.quick:
             return self.root / "quick"
-        if self.has_settings or (self.fresh and self.has_edits):
+        if self.has_settings or edits.found() or (self.fresh and self.has_edits):
             return self.root / "custom"
         return self.root
 
@@ -97,7 +104,7 @@ class CommandRoutes:
             return {"data_dir": str(self.aside / "data"), "figure_dir": str(self.aside / "figures")}
 
         has_no_run = figure_dir == FIRST_RELEASES_FIGURES  # and so cannot stamp its own figures
-        is_published = not (self.has_settings or changed or is_new)
+        is_published = not (self.has_settings or changed or is_new or edits.found())
         route = Route(self.root, is_published, "" if has_no_run else figure_dir)
         if not route.is_diverted:
             return {}

@@ -9,14 +9,14 @@ from IPython.display import Markdown
 from matplotlib.figure import Figure
 
 from ..agent import Agent
-from ..studies import fetching, project
+from ..studies import edits, fetching, project
 from ..studies.study import Study
 from ..support import progress
 from . import parameters, style
 from .outlook import outlook
 from .output import Files, Output
 from .preview import PREVIEW, capped, task_arguments
-from .routing import Route
+from .routing import Route, running_notebook
 
 R = TypeVar("R")
 SCALE = ("walks", "steps", "agents", "episodes", "samples", "effort", "seed", "scheduler")
@@ -27,7 +27,8 @@ class Run:
     """Make one with the notebook's name and `globals()`, in the cell after the parameters.
 
     It checks the parameters, reduces them for a preview, and compares them with the published
-    ones. If they differ, figures and new results go to custom/, stamped with what changed.
+    ones. If they differ, figures and new results go to custom/, stamped with what changed. So do
+    those of edited code, and of a copy that has kept the original's name here.
     `preview` gives the notebook's own caps for a preview, beside those of `preview.PREVIEW`.
     """
 
@@ -35,13 +36,16 @@ class Run:
         self.root = project.root()
         self._name, self._namespace = name, namespace
         project.warn_of_another_library(self.root)
+        edits.check()
         published = project.published_parameters(self.root).get(name, {})
         asked = self._asked = _asked_parameters(namespace, published)
 
         # A notebook that is not published has no changes, but may still be a preview or stamped.
         reference = published or asked | {"preview": False, "stamp": ""}
         self.changed = parameters.changes(asked, reference)
-        self.is_published = bool(published) and not self.changed
+        file_name = running_notebook() or name
+        is_copy = bool(published) and file_name != name
+        self.is_published = bool(published) and not (self.changed or is_copy or edits.found())
 
         self._caps = PREVIEW | preview
         self.parameters = capped(asked, self._caps) if asked.get("preview") else dict(asked)
@@ -51,10 +55,15 @@ class Run:
 
         folders = asked.get("figure_dir"), asked.get("data_dir")
         self._route = Route(self.root, self.is_published, *folders)
-        stamp = parameters.stamp_of(self.changed)
-        self.output = Output(self._route.figures, stamp)
+        self.output = Output(self._route.figures, parameters.stamp_of(self.changed))
+        if is_copy:
+            progress.say(
+                f"{file_name} gives Run the name {name!r}, so it counts as a copy, and leaves "
+                f"data/ and figures/ alone. To publish it, write Run({file_name!r}, ...)."
+            )
         if self._route.is_diverted:
-            progress.say(f"{stamp or 'Not published yet'}. The figures go to custom/figures/.")
+            reason = self.output.stamp or "Not published yet"
+            progress.say(f"{reason}. The figures go to custom/figures/.")
 
     def study(self, **settings: Any) -> Study:
         """A Study at the scale of the notebook's parameters, or of `settings` where given."""

@@ -106,9 +106,17 @@ def key(figure: Any, *axes: Any, columns: int = 4) -> None:
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
 
 
+def with_named_index(table: pd.DataFrame | pd.Series) -> pd.DataFrame:
+    """A copy whose first columns are the named levels of the index. Row numbers have no name."""
+    table = pd.DataFrame(table)
+    levels = [name for name in table.index.names if name is not None and name not in table]
+    return table.reset_index(levels) if levels else table.copy()
+
+
 def markdown(table: pd.DataFrame) -> str:
-    """A table as Markdown, without its index."""
-    lines = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
+    """A table as Markdown. Its index is shown if it has a name."""
+    table = with_named_index(table)
+    lines = [list(table.columns), ["---"] * table.shape[1], *table.astype(object).to_numpy()]
     cells = [[f"{v:g}" if isinstance(v, float) else str(v) for v in row] for row in lines]
     cells = [[cell.replace("|", "\\|") for cell in row] for row in cells]
     return "".join("| " + " | ".join(row) + " |\n" for row in cells)

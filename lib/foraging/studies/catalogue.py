@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..support import checks
-from . import project, store
+from . import edits, project, store
 
 FIRST = ["file", "task", "status", "model_version", "format_version"]
 
@@ -19,8 +19,9 @@ def catalogue(folder: str | os.PathLike[str] | None = None) -> pd.DataFrame:
 
     The columns are the file, its task and versions, every parameter (those of the world and the
     agent one by one), and each single number that it holds, such as the efficiency. `status` is
-    "current", "older model", "newer" or "damaged". A relative folder that is not in the working
-    directory is looked for in the project.
+    "current", "other code", "older model", "newer" or "damaged". An uncertain cutoff is named in
+    `cutoff_law`, and its `cutoff` is NaN. A relative folder that is not in the working directory
+    is looked for in the project.
     """
     place = project.published_data()[0] if folder is None else checks.folder("folder", folder)
     found = next((p for p in (place, project.root() / place) if p.is_dir()), None)
@@ -29,6 +30,8 @@ def catalogue(folder: str | os.PathLike[str] | None = None) -> pd.DataFrame:
     found = found or project.published_data()[-1]
     paths = sorted(found.rglob("[!.]*.nc"))
     table = pd.DataFrame([{"file": p.relative_to(found).as_posix(), **_row(p)} for p in paths])
+    if "cutoff" in table:
+        table["cutoff"] = pd.to_numeric(table["cutoff"], errors="coerce").astype(float)
     return table.reindex(columns=[*FIRST, *table.columns.difference(FIRST, sort=False)])
 
 
@@ -40,6 +43,8 @@ def _row(path: Path) -> dict[str, Any]:
             return row | {"status": "newer"}
         for name, value in json.loads(result.attrs["parameters"]).items():
             row |= _flat(value) if isinstance(value, dict) else {name: value}
+        if isinstance(row.get("cutoff"), str):
+            row["cutoff_law"], row["cutoff"] = row["cutoff"], None
         if not store.is_intact(result):
             return row | {"status": "damaged"}
     except Exception:  # a parser can fail in any way on arbitrary bytes
@@ -48,6 +53,8 @@ def _row(path: Path) -> dict[str, Any]:
         row["status"] = "older model"
     elif row["model_version"] > store.MODEL_VERSION:
         row["status"] = "newer"
+    elif row.get("edited_code", "") != edits.key():
+        row["status"] = "other code"
     else:
         row["status"] = "current"
     for key, variable in result.variables.items():

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import xarray as xr
 
 from ..support import checks, context, files, progress, threads
-from . import cluster, forecast, store
+from . import cluster, edits, forecast, project, store
 from .store import Task
 from .tasks.kinds import Room, kind_of
 
@@ -25,6 +25,9 @@ def fetch(
     wanted: Sequence[Task], folders: Sequence[Path], scheduler: Any, workers: int | None
 ) -> list[xr.Dataset]:
     """The results of `wanted`, from any of `folders`. New ones go into the first."""
+    edits.check()
+    if edits.found() and project.is_published(folders[0], "data"):
+        folders = [project.custom_data(), *folders]
     distinct = {task.name: task for task in wanted}
     results: dict[str, Any] = {name: _load(folders, task) for name, task in distinct.items()}
     missing = [task for name, task in distinct.items() if results[name] is None]

@@ -13,13 +13,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .. import environment
 from ..agent import Agent
 from ..environment import Environment
 from ..policy import Policy
-from ..support import digits
+from ..support import checks, digits
 from ..support.cutoffs import Cutoffs
 from ..support.files import write_atomically
 from ..world import World
+from . import edits
 
 FORMAT_VERSION = 1  # the layout of the files; raise it only with a migration
 MODEL_VERSION = 1  # raise it when any task gives other numbers for the same arguments
@@ -35,27 +37,41 @@ ALWAYS = {
 class Task:
     """A call of a function in `tasks/`, or of the user's own, not yet made."""
 
+    edit = ""  # the key of edited code; a task that an earlier release pickled has none
+
     def __init__(self, function: Callable[..., xr.Dataset], **arguments: Any) -> None:
         self.function, self.arguments = function, arguments
-        self.model_version = MODEL_VERSION
+        self.model_version, self.edit = MODEL_VERSION, edits.key()
         self.name, self.parameters = self._label(_describe)
 
     def _label(self, describe: Callable[[Any], Any]) -> tuple[str, str]:
-        parameters = json.dumps(self.arguments, sort_keys=True, default=describe)
+        edited = {"edited_code": self.edit} if self.edit else {}
+        parameters = json.dumps(self.arguments | edited, sort_keys=True, default=describe)
         key = digits.sha256(f"{self.model_version} {parameters}".encode())[:16]
         cutoff = getattr(self.arguments.get("world"), "cutoff", None)
         prefix = f"cutoff{cutoff:g}-" if isinstance(cutoff, float) else ""
         return f"{self.function.__name__}/{prefix}{key}.nc", parameters
 
+    @property
+    def revision(self) -> int:
+        """That of its environment."""
+        world = self.arguments.get("world")
+        return world.revision if isinstance(world, Environment) else 0
+
     def labels(self) -> dict[str, str]:
-        """{file name: parameters}: where the result goes, then where version 0.1 put it."""
-        old_name, old_parameters = self._label(_describe_exactly)
+        """{file name: parameters}: where the result goes, then where earlier releases put it."""
+        old_name, old_parameters = self._label(_describe_as_before)
         return {self.name: self.parameters, old_name: old_parameters}
 
     def compute(self) -> xr.Dataset:
         """Make the call, and label the result."""
         if self.model_version != MODEL_VERSION:
             raise RuntimeError("a worker has another version of foraging; install the same on all")
+        if self.edit != edits.key():
+            raise RuntimeError(
+                "a worker's code is not the same as yours: one of them is edited. "
+                "Install the same code on all, and start the workers again"
+            )
         result = self.function(**self.arguments)
         result.attrs.update(
             task=self.function.__name__,
@@ -65,6 +81,8 @@ class Task:
             format_version=FORMAT_VERSION,
             checksum=_checksum(result),
         )
+        if self.revision:
+            result.attrs["revision"] = self.revision
         return result
 
 
@@ -83,7 +101,8 @@ def _describe(value: Any) -> Any:
             given = ((f, getattr(value, f.name)) for f in dataclasses.fields(value))  # type: ignore
             return {f.name: v for f, v in given if f.name in always or v != f.default}
     if isinstance(value, Environment):
-        return value.label()
+        fine_print = value.fine_print()
+        return value.label() | ({"fine_print": fine_print} if fine_print else {})
     if isinstance(value, Policy):
         return value.identity()
     if isinstance(value, Cutoffs):
@@ -95,8 +114,13 @@ def _describe(value: Any) -> Any:
     raise TypeError(f"cannot label a stored result with {value!r}")
 
 
-def _describe_exactly(value: Any) -> Any:
-    return value.exact_identity() if isinstance(value, Policy) else _describe(value)
+def _describe_as_before(value: Any) -> Any:
+    """Version 0.1 had every bit of a policy, and version 0.2 no fine print."""
+    if isinstance(value, Policy):
+        return value.exact_identity()
+    if isinstance(value, Environment) and not isinstance(value, World):
+        return value.label()
+    return _describe(value)
 
 
 def _checksum(result: xr.Dataset) -> str:
@@ -147,8 +171,23 @@ def load(folder: Path, task: Task) -> xr.Dataset | None:
                 f"{path} has format version {version}, but this foraging reads up to "
                 f"{FORMAT_VERSION}. Upgrade foraging, or use another data folder."
             )
+        if name != task.name and "revision" in result.attrs:
+            continue  # it is of a like environment that has no fine print
+        if result.attrs.get("revision", 0) < task.revision:
+            _warn_if_in_doubt(task.arguments["world"], folder)
         return result.copy(deep=True)
     return None
+
+
+def _warn_if_in_doubt(world: Environment, folder: Path) -> None:
+    if reason := _doubt(world):
+        checks.warn(
+            f"{folder} has results of {world} from an earlier version, which may be wrong. "
+            f"Use another folder to compute them anew. The reason: {reason}"
+        )
+
+
+_doubt = functools.lru_cache(64)(environment.doubt)  # a study asks once for each result
 
 
 @functools.lru_cache(1024)  # a notebook asks for the same results again and again

@@ -66,7 +66,7 @@ class Study:
         }
         folder, also = self.folder, checks.several(self.also)
         if folder is None:
-            folder, also = project.root() / "custom" / "data", [*also, *project.published_data()]
+            folder, also = project.custom_data(), [*also, *project.published_data()]
         place = checks.folder("folder", folder)
         checked["folder"] = os.path.expanduser(folder) if isinstance(folder, str) else place
         checked["also"] = tuple(checks.folder("also", other) for other in also)
@@ -100,7 +100,9 @@ class Study:
 
     def scores(self, cases: Iterable[tuple[Environment, Any]]) -> list[xr.Dataset]:
         """The efficiency of each (world, policy), on walks that no other result uses."""
-        checked = [(w, environment.checked(w).checked_policy(p)) for w, p in _cases(cases)]
+        cases = _cases(cases)
+        worlds = _environments([world for world, _ in cases])
+        checked = [(w, w.checked_policy(p)) for w, (_, p) in zip(worlds, cases)]
         return self.fetch(self._walking(tasks.score, world=w, policy=p) for w, p in checked)
 
     def levy(self, worlds: Worlds) -> list[xr.Dataset]:
@@ -224,7 +226,10 @@ def _worlds(worlds: Any) -> list[Any]:
 
 def _environments(worlds: Any) -> list[Environment]:
     """Worlds or games."""
-    return [environment.checked(world) for world in checks.several(worlds)]
+    checked = [environment.checked(world) for world in checks.several(worlds)]
+    for world in {id(world): world for world in checked}.values():  # each one once
+        world.warn_if_edited()
+    return checked
 
 
 def _cases(cases: Any) -> list[Any]:

@@ -13,13 +13,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...studies import cluster, project
+from ...studies import cluster, edits, project
 from ...studies.project import shipped
 from ...support import checks
 from ...support.files import write_atomically
 from ..parameters import changes, coerce
 from ..routing import CommandRoutes, Parameters
-from . import execution, notebook_files
+from . import changed_files, execution, notebook_files
 
 LAB_SETTINGS = Path(__file__).with_name("lab_settings")
 QUICK = {
@@ -115,19 +115,19 @@ def figures(options: argparse.Namespace) -> None:
     declared = {path: notebook_files.defaults(path) for path in select(folder, options.only)}
     settings = _settings(options, declared)
     published = project.published_parameters(folder)
-    edits = {
+    edited = {
         path: changes(defaults, defaults | published.get(path.stem, {}))
         for path, defaults in declared.items()
     }
     routes = CommandRoutes(
-        folder, options.quick, options.fresh, bool(settings), any(edits.values())
+        folder, options.quick, options.fresh, bool(settings), any(edited.values())
     )
     if options.fresh and routes.aside.exists():
         print(f"Resuming in {routes.aside}; delete it to start again.")
 
     def parameters_of(path: Path, scratch: str) -> Parameters:
         defaults = declared[path]
-        changed = edits[path] | changes(settings, defaults)
+        changed = edited[path] | changes(settings, defaults)
         given = routes.parameters(defaults, changed, path.stem in published, scratch)
         given["scheduler"] = options.scheduler
         if options.quick:
@@ -135,11 +135,11 @@ def figures(options: argparse.Namespace) -> None:
         given |= settings
         return {name: value for name, value in given.items() if name in defaults}
 
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, changed_files.reported(folder):
         runs = {path: parameters_of(path, scratch) for path in declared}
         execution.execute_together(runs, routes.home / "build" / "notebooks", folder)
-    if options.fresh:
-        routes.complete()
+        if options.fresh:
+            routes.complete()
     places = {routes.final_figures(given) for given in runs.values()}
     print(f"The figures are in {' and '.join(sorted(places))}")
 
@@ -147,13 +147,16 @@ def figures(options: argparse.Namespace) -> None:
 def refresh(options: argparse.Namespace) -> None:
     """Publish the notebooks as they stand: their parameters, outputs, figures and tables."""
     folder = _project(options)
+    if edit := edits.found():
+        raise ValueError(f"edited code cannot publish ({edit}). Run `make accept` first.")
     paths, executed = select(folder, options.only), folder / "build" / "notebooks"
     record = project.published_parameters(folder) | {
         p.stem: notebook_files.defaults(p) for p in paths
     }
     lines = [f" {json.dumps(name)}: {json.dumps(record[name])}" for name in sorted(record)]
     write_atomically(folder / project.RECORD, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
-    execution.execute_together({path: {} for path in paths}, executed, folder)
+    with changed_files.reported(folder):
+        execution.execute_together({path: {} for path in paths}, executed, folder)
     for path in paths:
         notebook_files.keep_outputs(executed / path.name, path)
     for page in [*folder.glob("README.md"), *folder.glob("docs/*.md")]:
@@ -168,7 +171,7 @@ def lab(options: argparse.Namespace) -> None:
     lay_out(folder, with_data=True)
     first = select(folder, None)[0].relative_to(folder).as_posix()
     defaults = {
-        "--LabApp.default_url": f"/lab/tree/{first}?file-browser-path=/",
+        "--LabApp.default_url": f"/lab/tree/{first}",  # no query: the server appends its own
         "--LabApp.app_settings_dir": LAB_SETTINGS,  # pages open rendered
         "--ServerApp.allow_root": True,  # a container often has no other user
     }

@@ -64,7 +64,8 @@ class _Kernels:
                 with kernels.starting:
                     if kernels.ended:
                         raise RuntimeError("the run has ended")
-                    await super().start_kernel(**options, env=kernels.environment)
+                    environment = kernels.environment | {"FORAGING_NOTEBOOK": name}
+                    await super().start_kernel(**options, env=environment)
                     kernels.processes[name] = self.provisioner.process  # type: ignore[union-attr]
 
         return Manager
@@ -96,13 +97,14 @@ class _Messages:
 
 
 def _cause_of_death(code: int) -> str:
-    if code == -signal.SIGKILL:
+    name = next((each.name for each in signal.Signals if each == -code), "")  # systems differ
+    if name == "SIGKILL":
         return (
             f"it was killed, most likely for lack of memory ({machine.memory() / 1e9:.1f} GB here)."
             " Try fewer walks or targets, or FORAGING_WORKERS=1"
         )
-    if code in (-signal.SIGSEGV, -signal.SIGILL, -signal.SIGABRT, -signal.SIGBUS):
-        return f"compiled code crashed ({signal.Signals(-code).name}), or its install is broken"
+    if name in ("SIGSEGV", "SIGILL", "SIGABRT", "SIGBUS"):
+        return f"compiled code crashed ({name}), or its install is broken"
     return f"it ended with code {code}; a cell or another program may have stopped it"
 
 
