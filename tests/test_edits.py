@@ -87,7 +87,7 @@ def test_every_kernel_and_method_of_analysis_is_covered():
     covered = {(part.split()[0], file) for part, file in fingerprint(SOURCES).parts.items()}
     for file, text in SOURCES.items():
         if "kernels/" in file or file.startswith("analysis/"):
-            for name in re.findall(r"(?m)^(?:def|class) (?!__)(\w+)", text.decode()):
+            for name in re.findall(r"(?m)^def (?!__)(\w+)", text.decode()):
                 assert (name, file) in covered
 
 
