@@ -136,6 +136,8 @@ REFUSED = [
     ("s.x = np.linalg.norm(M * 1.0, axis=1)[0]  # <", r"write np.sqrt\(\(d\*\*2\).sum\(axis=1\)\)"),
     ("s.x = sum(v for v in L)  # <", "write a loop"),
     ("s.x = s.a[s.x]  # <", r"write int\(k\)"),
+    ("s.x = (1, 2.5)[s.k - 1]  # <", "give a tuple's items one kind"),
+    ("for v in (1, s.x):  # <\n    s.x += v", "give a tuple's items one kind"),
     ("s.m.append(1)  # <", "has a fixed length"),
     ("s.x = P['rat']  # <", "by its keys"),
     ("s.x = math.factorial(s.k)  # <", "plain numbers, arrays and loops"),
