@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -110,3 +111,5 @@ def test_a_path_has_every_move_and_no_jump():
     assert len(walk.plot().lines[-1].get_xdata()) == walk.rewards.sum() > 0
     walk = fg.trajectory(Game(by_hand, 1, 1, {}, World(3)), [[1]], 300)
     np.testing.assert_allclose(lengths(walk), np.ones(300))
+    part = replace(walk, segments=walk.segments[:9], rewards=walk.rewards[:9])  # as in notebook 12
+    assert len(part.plot().collections[0].get_segments()) == 9

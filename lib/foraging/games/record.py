@@ -47,7 +47,8 @@ class Record:
         """Draw the path, or else a `field` (default: the first) against time. Returns the axes."""
         ax = plotting.axes(ax)
         if field is None and self.segments is not None:
-            finds = self.found if self.segment_finds is None else self.segment_finds
+            is_step_by_step = len(self.segments) == len(self.rewards)  # also if both were cut
+            finds: Any = self.found if is_step_by_step else self.segment_finds
             plotting.walk(ax, self.segments, finds, self.targets, self.size, **look)
             return ax
         series = self.states | {"percept": self.percepts}
