@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
-from ...kernels.draws import fill_uniform
+from ...kernels.draws import fill_uniform, uniform
 from ...kernels.jit import kernel
 from ...kernels.lanes import is_set, rarely
 from .learning import KEPT, PAID, View, absorb, choose, pick, settle
 from .moves import begin
 
-CHANCES = 256  # uniform numbers drawn at a time
+# The actor's uniform numbers are drawn this many at a time in a world, and one by one without.
+# They are the same either way, and each way is the faster one there.
+CHANCES = 256
 MAX_REWARD = 1e100  # sums of larger ones could overflow
 
 
@@ -34,6 +36,7 @@ def stretch_of(step: Callable[..., Any], actions: int, in_world: bool, actor: st
         s: Any,
         rng: Any,
         targets: Any,
+        actors_rng: np.ndarray,
         chances: np.ndarray,
         log: np.ndarray,
         time: int,
@@ -41,7 +44,7 @@ def stretch_of(step: Callable[..., Any], actions: int, in_world: bool, actor: st
     ) -> tuple[int, int, float]:
         gain = 0.0
         while time < stop:
-            chance = chances[uint64(time) % uint64(CHANCES)]
+            chance = chances[uint64(time) % uint64(CHANCES)] if in_world else uniform(actors_rng)
             if learns:
                 action = choose(view, kept, percept, actions, softmax, chance)
             else:
@@ -99,6 +102,7 @@ def episodes_of(
             for k in range(4):
                 words[k] = streams[episode, k]
             words[4] = 0  # numpy's generator may have kept half of a word
+            own_rng = streams[episode, 4:]
             at[0] = episode
             s = start(states)
             percept, time, stop = np.int64(0), np.int64(0), 0
@@ -106,7 +110,8 @@ def episodes_of(
                 s.x, s.y, s.heading = begin(targets, s.x, s.y, s.heading)
             while time < len(log) and not is_set(flag):
                 if time == stop:
-                    fill_uniform(streams[episode, 4:], chances)
+                    if in_world:
+                        fill_uniform(own_rng, chances)
                     stop = at[1] = min(int(time) + CHANCES, len(log))
                 if learns:
                     view = View(actor.edges, actor.initial, actor.running[PAID], actor.softmax)
@@ -115,8 +120,9 @@ def episodes_of(
                     view, kept, keep = actor, 1.0, 1.0
                 first = time
                 time, percept, gain = stretch(
-                    view, kept, keep, percepts, percept, s, rng, targets, chances, log, time, stop
-                )
+                    view, kept, keep, percepts, percept, s, rng, targets,
+                    own_rng, chances, log, time, stop,
+                )  # fmt: skip
                 if not (uint64(percept) < uint64(percepts) and abs(gain) <= MAX_REWARD):
                     return False
                 totals[episode] += gain
