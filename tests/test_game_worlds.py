@@ -94,7 +94,7 @@ def test_a_copy_of_a_player_goes_the_same_way(clone):
 
 
 def lengths(walk):
-    return np.linalg.norm(walk.segments[:, 1] - walk.segments[:, 0], axis=1)
+    return np.linalg.norm(walk.moves.segments[:, 1] - walk.moves.segments[:, 0], axis=1)
 
 
 def test_a_path_has_every_move_and_no_jump():
@@ -107,9 +107,12 @@ def test_a_path_has_every_move_and_no_jump():
 
     walk = fg.trajectory(Game(hasty, 1, 1, {}, World(1, 10, 12)), [[1]], 300)
     np.testing.assert_allclose(lengths(walk), [1, 0.5] * 300)
-    assert np.array_equal(np.bincount(walk.segment_steps, walk.segment_finds), walk.rewards)
+    assert np.array_equal(np.bincount(walk.moves.steps, walk.moves.found), walk.rewards)
+    assert np.array_equal(walk.segments, walk.moves.segments[1::2])
+    assert len(walk.plot().collections[0].get_segments()) == 600
     assert len(walk.plot().lines[-1].get_xdata()) == walk.rewards.sum() > 0
     walk = fg.trajectory(Game(by_hand, 1, 1, {}, World(3)), [[1]], 300)
     np.testing.assert_allclose(lengths(walk), np.ones(300))
+    assert np.array_equal(walk.segments, walk.moves.segments)
     part = replace(walk, segments=walk.segments[:9], rewards=walk.rewards[:9])  # as in notebook 12
     assert len(part.plot().collections[0].get_segments()) == 9

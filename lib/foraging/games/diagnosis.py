@@ -25,7 +25,7 @@ ADVICE = {
     r"yield in a closure|generator": "write a loop, or a list in square brackets",
     r"[Uu]nify": "give the name one kind of value on every path, or use two names",
     r"Cannot cast|UFuncTypeError": STAYS_WHOLE,
-    r"(getitem|getiter with parameters )\(Tuple\(": "give a tuple's items one kind, as in (1.0, 2.5)",
+    r"(getitem|getiter with parameters )\(Tuple\(": "give a tuple's items one kind: (1.0, 2.5)",
     r"getitem.*(float64|bool)|indices must|only integers": "an index must be whole; write int(k)",
     r"\b(append|pop|extend|insert|remove|index|count)\b": (
         "a field or a global has a fixed length; use an array and a counter, or a loop"

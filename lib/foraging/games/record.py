@@ -1,7 +1,8 @@
 """One walk of a game, recorded in plain Python. `trajectory` gives this for a game."""
 
+import dataclasses
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,14 +19,22 @@ from .targets import Watched
 Point = tuple[float, float]
 
 
+class Moves(NamedTuple):
+    """Every move of a walk, in order. A step has at least one."""
+
+    segments: np.ndarray  # (n, 2, 2): the start and the end
+    steps: np.ndarray  # (n,): the step that it belongs to
+    found: np.ndarray  # (n,): whether a reward came at its end
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Record:
     """One walk of a game.
 
     states: {field: (steps + 1, ...)}, from the start. percepts: (steps,), before each step.
     actions, rewards: (steps,). targets: (n_targets, 2), the layout at the start.
-    segments: (n, 2, 2), the start and end of each move, if the state has `x` and `y`. A step has
-    one, or more if it moves more than once. segment_steps: (n,), the step of each.
+    If the state has `x` and `y`, `moves` is the whole path, and `plot` draws that. `segments`,
+    (steps, 2, 2), has one move for each step: its last `move`, or else what it did by hand.
     """
 
     states: dict[str, np.ndarray]
@@ -35,8 +44,8 @@ class Record:
     segments: np.ndarray | None
     targets: np.ndarray
     size: float | None
-    segment_steps: np.ndarray | None = None
-    segment_finds: np.ndarray | None = None  # (n,): whether a segment ends where a reward came
+    # `dataclasses.replace` leaves this out, so a record with other segments draws those.
+    moves: Moves | None = dataclasses.field(default=None, init=False)
 
     @property
     def found(self) -> np.ndarray:
@@ -47,9 +56,8 @@ class Record:
         """Draw the path, or else a `field` (default: the first) against time. Returns the axes."""
         ax = plotting.axes(ax)
         if field is None and self.segments is not None:
-            is_step_by_step = len(self.segments) == len(self.rewards)  # also if both were cut
-            finds: Any = self.found if is_step_by_step else self.segment_finds
-            plotting.walk(ax, self.segments, finds, self.targets, self.size, **look)
+            drawn = self.moves or Moves(self.segments, np.arange(len(self.segments)), self.found)
+            plotting.walk(ax, drawn.segments, drawn.found, self.targets, self.size, **look)
             return ax
         series = self.states | {"percept": self.percepts}
         field = checks.choice("field", field or next(iter(series)), series)
@@ -92,9 +100,10 @@ def record(game: Game, policy: np.ndarray, steps: int, seed: int) -> Record:
     size = game.world.size if game.world else None
     if path is None:
         return Record(arrays, percepts, actions, rewards, None, layout, size)
-    segments = np.array(path.segments, float)
-    times, finds = np.array(path.steps), np.array(path.finds)
-    return Record(arrays, percepts, actions, rewards, segments, layout, size, times, finds)
+    moves = Moves(np.array(path.segments, float), np.array(path.steps), np.array(path.finds))
+    made = Record(arrays, percepts, actions, rewards, moves.segments[path.of_steps], layout, size)
+    vars(made)["moves"] = moves
+    return made
 
 
 class _Path:
@@ -106,6 +115,7 @@ class _Path:
         self.segments: list[tuple[Point, Point]] = []
         self.steps: list[int] = []
         self.finds: list[bool] = []
+        self.of_steps: list[int] = []  # the number of the segment that stands for each step
         self.moves: list[Any] = []
         self.ends: list[Point] = []
         if player.targets:
@@ -121,6 +131,7 @@ class _Path:
                 finding.append(len(segments))
             segments.append(((x, y), (x + length * np.cos(heading), y + length * np.sin(heading))))
             self.place = end
+        self.of_steps.append(len(self.segments) + max(0, len(segments) - 1))
         last = self.player.state.x, self.player.state.y
         if last != self.place or not segments:
             segments.append(self._by_hand(last))
