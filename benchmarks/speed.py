@@ -92,10 +92,11 @@ def sensing() -> None:
     """Print the time of a game that senses, among more and more targets at one density."""
     table = [[0.99, 0.01, 0], [0.2, 0, 0.8]]
     print("A game that senses at range 2, per step (target at most 80 ns):")
-    for n_targets in (100, 1000, 10_000, 100_000):
+    # Each walk first lays out all targets. The last case shows that cost, and the others dilute it.
+    sizes = [(n, max(STEPS, 10 * n)) for n in (100, 1000, 10_000, 100_000)] + [(100_000, STEPS)]
+    for n_targets, steps in sizes:
         world = fg.World(3, size=10 * n_targets**0.5, n_targets=n_targets)
         game = fg.Game(senser, 2, 3, {"dx": 0.0, "dy": 0.0}, world)
-        steps = max(STEPS, 10 * n_targets)  # each walk first lays out all targets, at its own cost
         score = partial(fg.efficiency, game, table, steps=steps, workers=1)
         times = [1e9 * timed(score, 10**7 // steps, steps) for _ in range(ROUNDS)]
         middle = statistics.median(times)

@@ -144,6 +144,7 @@ REFUSED = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:divide by zero")
 @pytest.mark.parametrize(("body", "message"), REFUSED)
 def test_it_is_refused_with_its_line_and_a_way_out(body, message):
     game = plain.game_of(f"{body}\nreturn 0, 0", STATE, BEFORE)

@@ -165,17 +165,30 @@ def refresh(options: argparse.Namespace) -> None:
         )
 
 
+def _start_page(notebook: str, given: set[str]) -> dict[str, Any]:
+    """JupyterLab's flags that open a notebook, with the whole project in the file browser.
+
+    That takes a query, but the server prints its default URL with a second "?" before the token.
+    So it prints its root, and leads on from there, unless one of the `given` flags is in the way.
+    """
+    page = f"lab/tree/{notebook}"
+    through_root = {
+        "--LabApp.default_url": "/",
+        "--ServerApp.tornado_settings": f"default_url={page}?file-browser-path=/",
+    }
+    return {"--LabApp.default_url": f"/{page}"} if given & through_root.keys() else through_root
+
+
 def lab(options: argparse.Namespace) -> None:
     """Open the project in JupyterLab, at notebook 00. Further flags go to JupyterLab."""
     folder = _project(options)
     lay_out(folder, with_data=True)
     first = select(folder, None)[0].relative_to(folder).as_posix()
-    defaults = {
-        "--LabApp.default_url": f"/lab/tree/{first}",  # no query: the server appends its own
+    given = {flag.partition("=")[0] for flag in options.flags}
+    defaults = _start_page(first, given) | {
         "--LabApp.app_settings_dir": LAB_SETTINGS,  # pages open rendered
         "--ServerApp.allow_root": True,  # a container often has no other user
     }
-    given = {flag.partition("=")[0] for flag in options.flags}
     flags = [f"{name}={value}" for name, value in defaults.items() if name not in given]
     # JupyterLab's own kernel is whichever `python` comes first.
     os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
