@@ -24,6 +24,7 @@ CORE = {"top", "kernels", "support"}
 MAY_IMPORT = dict.fromkeys(CORE, CORE) | {
     "analysis": CORE,
     "games": CORE,
+    "observed": CORE,
     "gym": CORE | {"games"},
     "studies": CORE | {"analysis"},
     "jupyter": CORE | {"analysis", "studies"},

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, zeta
 
-from .support import checks, digits, labels, plotting
+from .support import checks, digits, kaplan_meier, labels, plotting
 
 
 class Policy(ABC):
@@ -57,6 +57,24 @@ class Policy(ABC):
         survival = np.cumsum(mass[::-1])[::-1]  # summed from the far end, so the tail is exact
         turn = mass / survival
         return _Table(turn.tobytes(), f"Policy.from_step_lengths({_likeliest_lengths(mass)})")
+
+    @staticmethod
+    def from_flights(
+        lengths: ArrayLike, censored: ArrayLike | None = None, step: float = 1
+    ) -> "Estimated":
+        """The Kaplan–Meier estimate from observed flights. Its `plot` shows the uncertainty.
+
+        lengths: in any unit, or the whole table from `flights`. They are rounded up to whole steps.
+        censored: True for a flight that is only known to be longer than its length.
+        step: the length of one step, in that unit.
+
+        If the longest flight is complete, no flight is longer. If it is censored, turns go on at
+        the mean rate of the last stretch of counters, which has the ten longest complete flights.
+        """
+        flights = kaplan_meier.read(lengths, censored, step)
+        turn = without_repeats(kaplan_meier.turn_probabilities(flights))
+        label = f"Policy.from_flights({np.shape(lengths)[0]:,} flights, step={float(step):g})"
+        return Estimated(turn.tobytes(), label, flights=flights)
 
     def turn_probability(self, n: ArrayLike) -> Any:
         """The probability to turn at counter n >= 1; a scalar or an array, like n."""
@@ -190,6 +208,37 @@ class _Table(Policy):
 
     def __repr__(self) -> str:
         return self.label
+
+
+@dataclass(frozen=True, repr=False)
+class Estimated(_Table):
+    """A policy from `Policy.from_flights`, which also knows how well the flights determine it."""
+
+    flights: kaplan_meier.Flights = field(compare=False, kw_only=True)
+
+    def table(self, n: ArrayLike) -> Any:
+        """`Policy.table`, with the flights `at_risk` and the 95% limits of the survival."""
+        table = super().table(n)
+        counters = table.n.to_numpy()
+        low, high = kaplan_meier.survival_band(self.flights, counters)
+        at_risk = self.flights.at_risk(counters)
+        return table.assign(at_risk=at_risk, survival_low=low, survival_high=high)
+
+    def pooled(self) -> Any:
+        """A DataFrame of the turn probability in pools of counters, with its 95% limits."""
+        import pandas as pd
+
+        return pd.DataFrame(kaplan_meier.pooled_turns(self.flights))
+
+    def plot(
+        self, ax: Any = None, what: str = "turn", longest: int | None = None, **look: Any
+    ) -> Any:
+        """As `Policy.plot`, up to the longest flight, and with 95% limits.
+
+        "turn" shows `pooled()`, since a single counter seldom has many turns.
+        """
+        longest = min(self.flights.longest, checks.MAX_STEPS) if longest is None else longest
+        return plotting.estimated_policy(self, ax, what, longest, look)
 
 
 def without_repeats(turn: np.ndarray) -> np.ndarray:

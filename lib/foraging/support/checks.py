@@ -108,7 +108,8 @@ def instance(name: str, value: Any, kind: type) -> Any:
     return value
 
 
-def _array(name: str, values: Any, allowed: str) -> np.ndarray:
+def numbers(name: str, values: Any, allowed: str) -> np.ndarray:
+    """Numbers in any shape, as floats."""
     try:
         array = np.asarray(values)
         if array.dtype == object:  # such as a row of a table that also holds text
@@ -123,7 +124,7 @@ def _array(name: str, values: Any, allowed: str) -> np.ndarray:
 def counts(name: str, values: Any, low: int = 1) -> np.ndarray:
     """Whole numbers in any shape, as floats."""
     allowed = f"whole numbers from {low} up"
-    array = _array(name, values, allowed)
+    array = numbers(name, values, allowed)
     good = np.isfinite(array) & (array >= low) & (array == np.floor(array))
     if not good.all():
         raise error(name, array[~good][0], allowed)
@@ -133,7 +134,7 @@ def counts(name: str, values: Any, low: int = 1) -> np.ndarray:
 def probabilities(name: str, values: Any) -> np.ndarray:
     """A non-empty list of probabilities."""
     allowed = "a non-empty list of numbers from 0 to 1"
-    array = _array(name, values, allowed)
+    array = numbers(name, values, allowed)
     if array.ndim != 1 or array.size == 0:
         raise error(name, values, allowed)
     count(f"the length of {name}", len(array), 1, MAX_STEPS + 1)

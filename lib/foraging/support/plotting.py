@@ -50,6 +50,35 @@ def policy(policy: Any, ax: Any, what: str, longest: int, look: dict[str, Any]) 
     return ax
 
 
+def estimated_policy(estimate: Any, ax: Any, what: str, longest: int, look: dict[str, Any]) -> Any:
+    """`Estimated.plot`."""
+    longest = checks.count("longest", longest, 1, checks.MAX_STEPS)
+    if what == "turn":
+        return _pools(estimate.pooled(), axes(ax), longest, full_names(look))
+    ax = policy(estimate, ax, what, longest, look)
+    if what == "survival":
+        ends = np.append(estimate.flights.ended, [1, longest])  # the band changes only after these
+        band = estimate.table(np.unique(ends[ends <= longest]))
+        shade = {"color": ax.lines[-1].get_color(), "alpha": 0.25, "linewidth": 0}
+        ax.fill_between(band.n, band.survival_low, band.survival_high, step="pre", **shade)
+    return ax
+
+
+def _pools(pools: Any, ax: Any, longest: int, look: dict[str, Any]) -> Any:
+    """A dot with its limits for each pool of counters; for one without turns, its upper limit."""
+    pools = pools[pools["first"] <= longest]
+    middle = np.sqrt(pools["first"] * pools["last"].astype(float))
+    has_turns = pools.turns > 0
+    seen = pools[has_turns]
+    limits = [seen.turn_probability - seen.low, seen.high - seen.turn_probability]
+    dots = {"marker": "o", "linestyle": "", "elinewidth": 0.8} | look
+    line, *_ = ax.errorbar(middle[has_turns], seen.turn_probability, limits, **dots)
+    bounds = {"marker": "v", "linestyle": "", "fillstyle": "none", "color": line.get_color()}
+    ax.plot(middle[~has_turns], pools.high[~has_turns], **bounds)
+    ax.set(xscale="log", yscale="log", xlabel="Counter n", ylabel="Turn probability π(n)")
+    return ax
+
+
 def probabilities(ax: Any, x: np.ndarray, values: np.ndarray, **look: Any) -> None:
     """A curve on logarithmic axes. Zeros leave gaps, and a few values between gaps get stems."""
     from matplotlib.collections import LineCollection
