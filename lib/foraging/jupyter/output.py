@@ -73,10 +73,14 @@ class Output:
             figure.text(0.5, above, lines, ha="center", va="bottom", **look)
         box = figure.get_tightbbox().padded(0.1)
         pdf = _render(figure, box, "pdf", {"CreationDate": None})
-        png = _render(figure, box, "png", {"PDF": sha256(pdf)})
+        stored = self.folder / f"{name}.png"
+        if pictures.was_made_with(stored, pdf):  # which saves drawing it a second time
+            png = stored.read_bytes()
+        else:
+            png = _render(figure, box, "png", {"PDF": sha256(pdf)})
+            if pictures.is_same(stored, png):
+                png, pdf = stored.read_bytes(), stored.with_suffix(".pdf").read_bytes()
         files = {f"{name}.pdf": pdf, f"{name}.png": png}
-        if pictures.is_same(self.folder / f"{name}.png", png):
-            files = {file: (self.folder / file).read_bytes() for file in files}
         if data is not None:
             files[f"data/{name}.csv"] = _csv(data.assign(stamp=self.stamp) if self.stamp else data)
         return files

@@ -11,6 +11,17 @@ from ..support.digits import sha256
 SHADES = 2  # of 255: pictures this near differ only by the last bits of their coordinates
 
 
+def was_made_with(png: Path, pdf: bytes) -> bool:
+    """Whether the PNG file is whole, and came from the same figure as this PDF."""
+    try:
+        with Image.open(png) as picture:
+            is_its_twin = picture.info.get("PDF") == sha256(pdf)
+            picture.verify()
+            return is_its_twin
+    except (OSError, ValueError, SyntaxError):  # the last is Pillow's word for a wrong checksum
+        return False
+
+
 def is_same(old: Path, new: bytes) -> bool:
     """Whether the PNG file shows what `new` does, and its PDF is the one made with it."""
     try:

@@ -19,6 +19,7 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
 from ...support import machine, threads
+from . import forking
 from .notebook_files import read
 
 KERNEL = "foraging"
@@ -48,6 +49,11 @@ class _Kernels:
             os.environ | {"MPLBACKEND": "inline", "IPYTHONDIR": scratch} | environment
         )
         self.processes: dict[str, Any] = {}
+        self.parent: forking.Parent | None = None
+
+    def import_once(self, folder: Path) -> None:
+        """Start the kernels as copies of a process that has made their imports."""
+        self.parent = forking.Parent(self.environment, folder)
 
     def manager(self, name: str) -> type[AsyncKernelManager]:
         """The class that papermill uses to start the kernel of one notebook."""
@@ -61,6 +67,12 @@ class _Kernels:
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 self.kernel_spec_manager = Specs()
                 self.connection_file = os.path.join(kernels.scratch, f"{name}.json")
+                if kernels.parent:
+                    kernels.parent.ask("ready")  # before the lock, which an interrupt waits for
+                    self.provisioner = forking.Provisioner(
+                        kernel_id=name, kernel_spec=self.kernel_spec, parent=self
+                    )
+                    self.provisioner.source = kernels.parent
                 with kernels.starting:
                     if kernels.ended:
                         raise RuntimeError("the run has ended")
@@ -74,13 +86,17 @@ class _Kernels:
         """Kill them all. Files are written atomically, so nothing is left half done."""
         with self.starting:
             self.ended = True
-        for process in self.processes.values():
-            if process.poll() is None:
-                with suppress(psutil.Error):
-                    for child in psutil.Process(process.pid).children(recursive=True):
-                        child.kill()
-                process.kill()
-                process.wait()
+        try:
+            for process in self.processes.values():
+                if process.poll() is None:
+                    with suppress(psutil.Error):
+                        for child in psutil.Process(process.pid).children(recursive=True):
+                            child.kill()
+                    process.kill()
+                    process.wait()
+        finally:
+            if self.parent:
+                self.parent.close()
 
 
 class _Messages:
@@ -158,6 +174,8 @@ def execute_all(jobs: Sequence[Job], at_once: int, environment: dict[str, str]) 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         kernels = _Kernels(scratch, environment)
         try:
+            if forking.IS_SAFE and len(jobs) > at_once:
+                kernels.import_once(jobs[0].path.parent)
             for _ in range(at_once):
                 threading.Thread(target=work, daemon=True).start()
             for _ in jobs:
