@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..studies import edits
+from ..studies import edits, project
+from ..support import checks
 from ..support.files import write_atomically
 from . import pictures
 from .parameters import stamp_of
@@ -61,6 +62,23 @@ class Route:
 def _by_command() -> bool:
     """Whether `make` or `foraging` runs the notebook."""
     return "FORAGING_PROJECT" in os.environ
+
+
+def input_file(name: Any, root: Path) -> Path:
+    """A file for a notebook to read: beside it, in the project, or else among the shipped ones."""
+    if not isinstance(name, str | os.PathLike) or not str(name).strip():
+        raise checks.error("the file", name, "a path")
+    path, homes = Path(os.path.expanduser(name)), list(dict.fromkeys([Path.cwd(), root]))
+    found = {(home / path).resolve() for home in homes if (home / path).is_file()}
+    if len(found) > 1:
+        both = " and ".join(sorted(map(str, found)))
+        raise ValueError(f"{name} may be either of {both}. Give the whole path")
+    if found:
+        return found.pop()
+    if (project.shipped() / path).is_file():
+        return project.shipped() / path
+    places = "" if path.is_absolute() else f" in {' or '.join(map(str, homes))}"
+    raise ValueError(f"there is no file {name}{places}")
 
 
 def running_notebook() -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -16,7 +17,7 @@ from . import parameters, style
 from .outlook import outlook
 from .output import Files, Output
 from .preview import PREVIEW, capped, shortened, task_arguments
-from .routing import Route, running_notebook
+from .routing import Route, input_file, running_notebook
 
 R = TypeVar("R")
 SCALE = ("walks", "steps", "agents", "episodes", "samples", "effort", "seed", "scheduler")
@@ -93,6 +94,10 @@ class Run:
             elif later:  # a task does not show which entry of another list it is for
                 later += " With preview = True it takes only a few of the cases."
         return fetching.gather(request, in_preview, later)
+
+    def file(self, name: str) -> Path:
+        """The path of a file to read. A relative one starts at the notebook, or at the project."""
+        return input_file(name, self.root)
 
     def save(self, figure: Figure, name: str, data: pd.DataFrame | None = None) -> None:
         """Save a figure as PNG and PDF, and its plotted numbers, `data`, as CSV."""

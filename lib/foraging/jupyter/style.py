@@ -1,6 +1,7 @@
 """The look that all figures and tables share."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -111,6 +112,13 @@ def with_named_index(table: pd.DataFrame | pd.Series) -> pd.DataFrame:
     table = pd.DataFrame(table)
     levels = [name for name in table.index.names if name is not None and name not in table]
     return table.reset_index(levels) if levels else table.copy()
+
+
+def verbatim(text: object) -> str:
+    """A user's text, such as an animal's name, as Markdown that shows it just as it is."""
+    line = " ".join(str(text).split()).replace("\\|", "\\ |")  # which would end a table's cell
+    fence = "`" * (1 + max(map(len, re.findall("`+", line)), default=0))
+    return f"{fence} {line} {fence}" if "`" in line else f"`{line}`"
 
 
 def markdown(table: pd.DataFrame) -> str:

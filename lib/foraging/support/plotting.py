@@ -57,10 +57,12 @@ def estimated_policy(estimate: Any, ax: Any, what: str, longest: int, look: dict
         return _pools(estimate.pooled(), axes(ax), longest, full_names(look))
     ax = policy(estimate, ax, what, longest, look)
     if what == "survival":
-        ends = np.append(estimate.flights.ended, [1, longest])  # the band changes only after these
-        band = estimate.table(np.unique(ends[ends <= longest]))
-        shade = {"color": ax.lines[-1].get_color(), "alpha": 0.25, "linewidth": 0}
-        ax.fill_between(band.n, band.survival_low, band.survival_high, step="pre", **shade)
+        ended, line = estimate.flights.ended, ax.lines[-1]
+        corners = np.concatenate([ended, ended + 1, [1, longest]])  # between them the band is level
+        band = estimate.table(np.unique(corners[corners <= longest]))
+        step = "pre" if line.get_drawstyle() == "steps-pre" else None
+        shade = {"color": line.get_color(), "alpha": 0.25, "linewidth": 0, "step": step}
+        ax.fill_between(band.n, band.survival_low, band.survival_high, **shade)
     return ax
 
 

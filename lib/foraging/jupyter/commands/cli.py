@@ -52,6 +52,8 @@ QUICK = {
     "step_ratios": [2, 0.5],
     "cutoff_ratios": [1.1, 4],
     "draws": 100_000,
+    "track_steps": 5000,
+    "animal_walks": 40,
     "stamp": "Reduced scale: not the results of this compendium",
 }
 
@@ -125,11 +127,15 @@ def _declared(folder: Path, only: str | None, names: Collection[str]) -> dict[Pa
     return declared
 
 
-def _settings(typed: dict[str, str], declared: dict[Path, Parameters]) -> Parameters:
+def _settings(typed: dict[str, str], declared: dict[Path, Parameters], folder: Path) -> Parameters:
+    """The typed values, each of its parameter's kind. Their paths start where they were typed."""
     known = {name: value for defaults in declared.values() for name, value in defaults.items()}
     settings = coerce(typed, known)
     for name in settings.keys() & {"data_dir", "figure_dir"}:
         settings[name] = settings[name] and str(checks.folder(name, settings[name]).resolve())
+    for name, value in settings.items():
+        if name.endswith("_file") and Path.cwd() != folder and os.path.isfile(str(value)):
+            settings[name] = os.path.abspath(value)
     return settings
 
 
@@ -141,7 +147,7 @@ def figures(options: argparse.Namespace) -> None:
     lay_out(folder, with_data=not (options.quick or options.fresh))
     typed = _typed_settings(options)
     declared = _declared(folder, options.only, typed.keys())
-    settings = _settings(typed, declared)
+    settings = _settings(typed, declared, folder)
     published = project.published_parameters(folder)
     edited = {
         path: changes(defaults, defaults | published.get(path.stem, {}))

@@ -28,6 +28,9 @@ IMPORTED = [
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_pdf",
     "seaborn",
+    "scipy.io",
+    "dask.array",  # xarray imports it, if it is installed
+    "foraging.games",
     "foraging.jupyter.run",
 ]
 # Without the working directory in the path, where a user's file could hide a library.
