@@ -25,12 +25,14 @@ SPELLINGS = {
     )
     for mark, other in [(".", ","), (",", ".")]
 }
+SAMPLE = 1000  # cells of a column
 BEARING = re.compile(r"([NSEW]?)\s*([\d.,+−-]+)\s*°?\s*([NSEW]?)")
 
 
 def as_text(cells: pd.Series) -> pd.Series:
     """Each cell without the space round it; empty where it has no value."""
-    texts = [str(cell).strip() for cell in cells.astype(object).where(cells.notna(), "")]
+    filled = cells.astype(object).where(cells.notna(), "")
+    texts = [str(cell).strip() for cell in filled.to_numpy()]
     return pd.Series(texts, cells.index, dtype=object, name=cells.name)
 
 
@@ -38,7 +40,7 @@ def is_missing(cells: pd.Series) -> np.ndarray:
     """Where a column of positions or times has no value."""
     if cells.dtype.kind != "O":
         return cells.isna().to_numpy()
-    return np.array([text.lower() in MISSING for text in as_text(cells)], bool)
+    return np.array([text.lower() in MISSING for text in as_text(cells).to_numpy()], bool)
 
 
 def names(cells: pd.Series) -> np.ndarray:
@@ -63,6 +65,17 @@ def flags(cells: pd.Series, default: bool) -> np.ndarray:
     return np.array([*read, default], bool)[codes]
 
 
+def decimal_mark(columns: list[pd.Series]) -> str | None:
+    """The mark, if a sample of these columns allows just one. Alone, "1.200" could have either."""
+    possible = set(SPELLINGS)
+    for cells in columns:
+        sample = cells.iloc[:: 1 + len(cells) // SAMPLE]
+        texts = [_bare(cell.strip(), False) for cell in sample if isinstance(cell, str)]
+        fitting = {mark for mark in SPELLINGS if all(map(SPELLINGS[mark].fullmatch, texts))}
+        possible &= fitting or possible  # a column of dates says nothing
+    return possible.pop() if len(possible) == 1 else None
+
+
 def numbers(cells: pd.Series, decimal: str | None, are_degrees: bool = False) -> np.ndarray:
     """The finite numbers in a column that has no missing values."""
     if cells.dtype.kind not in "iufO":
@@ -71,17 +84,19 @@ def numbers(cells: pd.Series, decimal: str | None, are_degrees: bool = False) ->
     if cells.dtype.kind != "O" or decimal != ",":
         with suppress(ValueError, TypeError):  # most columns are plain, and this is quick
             values = cells.to_numpy(float)
-    if values is None:
-        values = _spelt_out(cells, decimal, are_degrees)
+    if values is None:  # a spreadsheet's column can hold true numbers among its texts
+        is_text = np.array([not isinstance(cell, int | float) for cell in cells])
+        values = np.where(is_text, 0, cells).astype(float)
+        values[is_text] = _spelt_out(cells[is_text], decimal, are_degrees)
     if not np.isfinite(values).all():
         raise complaint(cells, ~np.isfinite(values), "is not a finite number")
     return values
 
 
 def _spelt_out(cells: pd.Series, decimal: str | None, are_degrees: bool) -> np.ndarray:
-    texts = [_bare(text, are_degrees) for text in as_text(cells)]
+    texts = [_bare(text, are_degrees) for text in as_text(cells).to_numpy()]
     fitting = {
-        mark: np.array([SPELLINGS[mark].fullmatch(text) is not None for text in texts])
+        mark: np.array([SPELLINGS[mark].fullmatch(text) is not None for text in texts], bool)
         for mark in decimal or SPELLINGS
     }
     possible = [mark for mark, fits in fitting.items() if fits.all()]

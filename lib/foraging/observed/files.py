@@ -17,7 +17,7 @@ from ..support import checks
 
 MAX_BYTES = 5 * 10**9  # of text, after unpacking
 MAX_ROWS = 20_000_000
-ROW_BYTES = 600  # of memory for each row, while a file is read
+ROW_BYTES = 650  # of memory for each row, while a file is read
 BLOCK = 2**22
 PACKINGS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 MARKS = {  # the longer of two that begin alike comes first

@@ -12,10 +12,12 @@ NULL_ISLAND = 100  # usual moves: a fix at 0°, 0° this far from all others is 
 DEGREE_MOVE = 0.05  # a usual move below this, in the range of degrees, looks like degrees
 DROPPED = {
     "header": "repeat the header",
+    "summary": "sum up the others",
     "outlier": "are marked as outliers",
     "missing": "have a missing position, time or animal",
     "repeated": "have a repeated timestamp (the first is kept)",
 }
+SUMMARIES = {"total", "totals", "sum", "mean", "average", "summe", "gesamt", "mittelwert"}
 Columns = dict[str, pd.Series]
 
 
@@ -100,6 +102,7 @@ def _usable(given: Columns, dropped: dict[str, int]) -> Columns:
 
     is_header = (given["x"].astype(object) == str(given["x"].name)).to_numpy(bool)
     given = without(given, is_header, "header")
+    given = without(given, _is_summary(given), "summary")
     is_missing = np.zeros(len(given["x"]), bool)
     for role in given.keys() & {"x", "y", "time", "date"}:
         is_missing |= cells.is_missing(given[role])
@@ -112,6 +115,15 @@ def _usable(given: Columns, dropped: dict[str, int]) -> Columns:
     if given["x"].empty:
         raise ValueError(f"there are no fixes: {_told(dropped)}")
     return given
+
+
+def _is_summary(given: Columns) -> np.ndarray:
+    """A spreadsheet's row of totals would pass for an animal with one fix."""
+    if "animal" not in given:
+        return np.zeros(len(given["x"]), bool)
+    counts = given["animal"].value_counts()
+    labels = [name for name in counts.index[counts == 1] if columns.plain(name) in SUMMARIES]
+    return given["animal"].isin(labels).to_numpy(bool)
 
 
 def _row_numbers(given: Columns) -> pd.Series:
@@ -135,6 +147,7 @@ def _is_outlier(given: Columns) -> np.ndarray:
 def _fixes(
     given: Columns, in_degrees: bool, date_order: str | None, decimal: str | None
 ) -> pd.DataFrame:
+    decimal = decimal or cells.decimal_mark([given["x"], given["y"], given["time"]])
     x, y = (cells.numbers(given[role], decimal, in_degrees) for role in "xy")
     if in_degrees:
         hint = "If the coordinates are projected, pass degrees=False"
