@@ -1,6 +1,7 @@
 """Times the notebooks' results from nothing, and compares that with what the user is told.
 
 `times.py` runs every notebook, one at a time, and writes the record that later forecasts quote.
+`times.py 16` does so for one notebook.
 `times.py 03 "cutoffs=[2.5]"` runs one with other parameters, and records nothing.
 """
 
@@ -130,13 +131,15 @@ def main(only: str | None = None, *words: str) -> None:
             record[path.stem] = {"later_seconds": later, "sizes": outlook.sizes(defaults)}
         if only is None:
             print(compared_with_the_published(Path(scratch, "data")))
-    if only is None:
-        text = json.dumps({"cores": cores, "notebooks": record}, indent=1)
+    before = json.loads(outlook.RECORD.read_bytes())
+    if only is None or (not words and before["cores"] == cores):
+        kept = before["notebooks"] if only else {}
+        text = json.dumps({"cores": cores, "notebooks": kept | record}, indent=1)
         outlook.RECORD.write_text(text + "\n")
     for is_sharp, words_used in [(True, '"about"'), (False, "a range")]:
         stages = [stage for stage in observer.stages if stage.told.is_sharp == is_sharp]
-        kept = sum(stage.is_as_told for stage in stages)
-        print(f"Told with {words_used}: {kept} of {len(stages)} stages took that long")
+        held = sum(stage.is_as_told for stage in stages)
+        print(f"Told with {words_used}: {held} of {len(stages)} stages took that long")
 
 
 def compared_with_the_published(folder: Path) -> str:

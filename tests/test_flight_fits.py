@@ -162,6 +162,7 @@ def test_the_truncated_law_is_the_cores(beta, limit):
     assert ours.survival(n) == pytest.approx(cores.survival(n), rel=1e-4, abs=1e-12)
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.floats(0, 1e4), st.booleans()), max_size=12))
 def test_a_few_odd_flights_give_policies_and_say_what_is_not_known(flights):
     lengths, censored = zip((1, False), (2, False), *flights)

@@ -38,6 +38,12 @@ def test_an_installed_package_regenerates_the_figures(route, tmp_path):
             ROOT / "figures/tables/verdicts.md"
         ).read_text()
 
+    if not flags:
+        shutil.copy(ROOT / "data/observed/bats.csv", tmp_path / "my bats.csv")
+        run(foraging, "figures", folder, "--only", "16", "--set", "track_file=my bats.csv")
+        fits = (folder / "custom/figures/tables/tracks_fits.md").read_text()
+        assert fits.endswith((ROOT / "figures/tables/tracks_fits.md").read_text())
+
     notebook = folder / "notebooks" / "08_geometry.ipynb"
     edited = notebook.read_text().replace("fig9_geometry", "my_figure")
     notebook.write_text(edited)

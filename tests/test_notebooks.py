@@ -219,10 +219,38 @@ def test_an_unpublished_notebook_stays_out_of_a_fresh_runs_figures(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_dead_kernel_is_named_with_its_likely_cause(tmp_path):
+@pytest.mark.parametrize("others", [0, execution.MOST_AT_ONCE])  # with many, kernels are copied
+def test_a_dead_kernel_is_named_with_its_likely_cause(others, tmp_path):
     write_notebook(tmp_path, "99_greedy", "x = 1", "import os; os.kill(os.getpid(), 9)")
+    for k in range(others):
+        write_notebook(tmp_path, f"99_modest{k}", "x = 1")
     with pytest.raises(SystemExit, match="99_greedy.ipynb died.*memory"):
         cli.main(["figures", str(tmp_path), "--fresh", "--only", "99"])
+
+
+@pytest.mark.slow
+def test_many_notebooks_share_no_state_and_end_with_an_interrupt(tmp_path):
+    source = """
+import json, os, time
+import matplotlib as mpl, numpy as np
+name = os.environ["FORAGING_NOTEBOOK"]
+seen = [os.getpid(), np.random.random(), mpl.rcParams["lines.linewidth"]]
+mpl.rcParams["lines.linewidth"] = 99
+with open(f"../{name}.json", "w") as file:
+    json.dump(seen, file)
+time.sleep(60 if name == "99_5.ipynb" else 0)
+"""
+    for k in range(6):
+        write_notebook(tmp_path, f"99_{k}", "x = 1", source)
+    with start([*COMMAND, tmp_path, "--only", "99"], tmp_path / "99_5.ipynb.json") as run:
+        family = psutil.Process(run.pid).children(recursive=True)
+        run.send_signal(signal.SIGINT)
+        message = run.communicate(timeout=5)[1]
+    assert "interrupted" in message and "Traceback" not in message
+    _, alive = psutil.wait_procs(family, timeout=2)
+    assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
+    kernels, draws, widths = zip(*(json.loads(p.read_text()) for p in tmp_path.glob("*.json")))
+    assert len(set(kernels)) == len(set(draws)) == len(widths) > 2 and 99 not in widths
 
 
 def test_a_death_is_explained_where_signals_are_missing(monkeypatch):

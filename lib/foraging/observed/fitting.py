@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq, minimize_scalar
+from threadpoolctl import threadpool_limits
 
 from ..policy import Policy
 from ..support import checks, kaplan_meier
@@ -59,12 +60,13 @@ def fit_flights(
         )
 
     exponential = _exponential(flights, shortest)
-    fits = {
-        "exponential": exponential,
-        "biexponential": _biexponential(flights, shortest, exponential),
-        "levy": _levy(flights, shortest),
-        "truncated_levy": _truncated_levy(flights, shortest),
-    }
+    with threadpool_limits(1):  # on such small arrays, threads only wait for each other
+        fits = {
+            "exponential": exponential,
+            "biexponential": _biexponential(flights, shortest, exponential),
+            "levy": _levy(flights, shortest),
+            "truncated_levy": _truncated_levy(flights, shortest),
+        }
     rows = [_row(fit, flights, shortest) for fit in fits.values()]
     table = pd.DataFrame(rows, pd.Index(list(fits), name="family"), COLUMNS)
     return table.assign(delta_aic=table.aic - table.aic.min())
