@@ -190,7 +190,10 @@ def test_a_picture_is_kept_while_its_pdf_is_the_same(tmp_path):
         picture.putpixel((3, 3), (0, 0, 0, 255))
         picture.save(tmp_path / "line.png", pnginfo=notes)
     other = (tmp_path / "line.png").read_bytes()
-    assert save(0.5) == other != save(0.9)
+    assert save(0.5) == other != (whole := save(0.9))
+    for damaged in (whole[:-200], whole[:-200] + bytes(9) + whole[-191:], b""):
+        (tmp_path / "line.png").write_bytes(damaged)
+        assert save(0.9) == whole
 
 
 @pytest.mark.parametrize(("height", "is_kept"), [(0.5 + 1e-6, True), (0.9, False)])

@@ -65,7 +65,7 @@ def lay_out(folder: Path, with_data: bool) -> None:
         return
     patterns = ["notebooks/*.ipynb", "notebooks/*.json", "docs/*.md"]
     if with_data:
-        patterns += ["data/*/*.nc", "data/*.md"]
+        patterns += ["data/*/*.nc", "data/*.md", "data/observed/*"]
     for pattern in patterns:
         for path in sorted(source.glob(pattern)):
             copy = folder / path.relative_to(source)
