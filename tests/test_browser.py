@@ -125,21 +125,27 @@ def test_the_whole_project_is_at_hand(page):
     expect(page.locator(".jp-MarkdownViewer h1")).to_contain_text("The Python API")
 
 
-def test_a_changed_parameter(page, tmp_path):
-    def change(old, new):
-        edit = """([old, text]) => {
-            const cell = window.jupyterapp.shell.currentWidget.model.cells.get(1).sharedModel
-            cell.setSource(cell.getSource().replace(old, text))
-        }"""
-        page.evaluate(edit, [old, new])
-
-    execute(page, "docmanager:open", path="notebooks/03_learning_curves.ipynb")
-    page.get_by_role("heading", name="Learning curves").wait_for()
+def open_notebook(page, name, heading):
+    execute(page, "docmanager:open", path=f"notebooks/{name}.ipynb")
+    page.get_by_role("heading", name=heading).wait_for()
     page.wait_for_function(
         "() => window.jupyterapp.shell.currentWidget.sessionContext.kernelDisplayStatus == 'idle'"
     )
+
+
+def change(page, old, new):
+    """In the cell of parameters."""
+    edit = """([old, text]) => {
+        const cell = window.jupyterapp.shell.currentWidget.model.cells.get(1).sharedModel
+        cell.setSource(cell.getSource().replace(old, text))
+    }"""
+    page.evaluate(edit, [old, new])
+
+
+def test_a_changed_parameter(page, tmp_path):
+    open_notebook(page, "03_learning_curves", "Learning curves")
     published = set(tmp_path.glob("data/*/*.nc"))
-    change("[0.6, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]", "[3.5]")
+    change(page, "[0.6, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]", "[3.5]")
     execute(page, "notebook:run-all-cells")
     corner = page.locator("#foraging-progress")
     expect(corner).to_contain_text(re.compile("10 agents.*a preview takes.*left"), timeout=120_000)
@@ -149,7 +155,7 @@ def test_a_changed_parameter(page, tmp_path):
     expect(page.get_by_text("The finished results are kept")).to_be_attached()
     expect(corner).not_to_be_attached()
 
-    change("preview = False", "preview = True")
+    change(page, "preview = False", "preview = True")
     execute(page, "notebook:run-all-cells")
     expect(page.get_by_text("beats the benchmark at cutoffs: 3.5")).to_be_attached(timeout=120_000)
     numbers = (tmp_path / "custom/figures/data/fig3_learning_curves.csv").read_text()
@@ -157,3 +163,28 @@ def test_a_changed_parameter(page, tmp_path):
     assert not (tmp_path / "figures").exists()
     assert published and set(tmp_path.glob("data/*/*.nc")) == published
     assert list(tmp_path.glob("custom/data/learning/cutoff3.5-*.nc"))
+
+
+def test_an_own_track_by_changing_one_line(page, tmp_path):
+    name = "<i>a</i> $x$ *b* | c"
+    bats = (tmp_path / "data/observed/bats.csv").read_text()
+    (tmp_path / "mine.csv").write_text(bats.replace("Bat1_3D6001852B958", name))
+    open_notebook(page, "16_real_animals", "What does a real animal do?")
+    change(page, "data/observed/bats.csv", "mine.csv")
+    execute(page, "notebook:run-all-cells")
+    for _ in range(180):
+        if (tmp_path / "custom/figures/data/tracks_score.csv").exists():
+            break
+        page.wait_for_timeout(1000)
+    assert (
+        "track_file = 'mine.csv'" in (tmp_path / "custom/figures/data/tracks_score.csv").read_text()
+    )
+    assert not (tmp_path / "figures").exists()
+
+    scroll = """() => {
+        const book = window.jupyterapp.shell.currentWidget.content
+        const has = cell => cell.model.sharedModel.getSource().includes("tracks_animals")
+        book.scrollToItem(book.widgets.findIndex(has), "start")
+    }"""
+    page.evaluate(scroll)
+    expect(page.get_by_role("cell", name=name, exact=True)).to_be_visible()
