@@ -167,7 +167,9 @@ def test_a_loggers_blank_at_zero_is_missing_and_bare_degrees_get_a_warning(read)
     [
         ("", {}, "is empty"),
         ("x,y\n", {}, "no fixes"),
-        ("x,y\nNA,1\n", {}, "no fixes: 1 have a missing"),
+        ("x,y\nNA,1\n2,\n", {}, "no fixes: 2 have a missing"),
+        ("individual,tag,x,y\n,7,1,2\n", {}, "'individual' is empty.*animal="),
+        ("x,y\nx,y\n", {}, "no fixes: 1 repeat the header"),
         ("who,p,q\na,1,2\n", {}, "x= and y=.*'who', 'p', 'q'"),
         ("x,y\n1,2\n", {"animal": "bat"}, "animal.*'bat'.*'x', 'y'"),
         ("x,X,y\n1,2,3\n", {}, "named alike"),

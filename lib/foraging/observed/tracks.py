@@ -103,11 +103,7 @@ def _usable(given: Columns, dropped: dict[str, int]) -> Columns:
     is_header = (given["x"].astype(object) == str(given["x"].name)).to_numpy(bool)
     given = without(given, is_header, "header")
     given = without(given, _is_summary(given), "summary")
-    is_missing = np.zeros(len(given["x"]), bool)
-    for role in given.keys() & {"x", "y", "time", "date"}:
-        is_missing |= cells.is_missing(given[role])
-    if "animal" in given:
-        is_missing |= cells.names(given["animal"]) == ""
+    is_missing = _is_missing(given)
     if "time" not in given:  # counted before more rows go, so that these leave gaps
         given = given | {"time": _row_numbers(given)}
     given = without(given, is_missing, "missing")
@@ -115,6 +111,22 @@ def _usable(given: Columns, dropped: dict[str, int]) -> Columns:
     if given["x"].empty:
         raise ValueError(f"there are no fixes: {_told(dropped)}")
     return given
+
+
+def _is_missing(given: Columns) -> np.ndarray:
+    """The rows that lack a position, a time or an animal."""
+    lacking = {
+        role: cells.names(column) == "" if role == "animal" else cells.is_missing(column)
+        for role, column in given.items()
+        if role in ("x", "y", "time", "date", "animal")
+    }
+    for role, is_empty in lacking.items():
+        if is_empty.size and is_empty.all():
+            raise ValueError(
+                f"there are no fixes: the column {given[role].name!r} is empty. "
+                f"Delete it, or name another with {role.replace('date', 'time')}="
+            )
+    return np.any(list(lacking.values()), axis=0)
 
 
 def _is_summary(given: Columns) -> np.ndarray:
