@@ -177,9 +177,10 @@ def test_a_stamp_stands_clear_above_the_legend(tmp_path):
 
 def test_a_picture_is_kept_while_its_pdf_is_the_same(tmp_path):
     def save(height):
+        output = Output(tmp_path)  # first, since it sets the style
         figure, ax = plt.subplots(figsize=(2, 1))
         ax.plot([0, height, 1])
-        Output(tmp_path).figure(figure, "line")
+        output.figure(figure, "line")
         plt.close(figure)
         return (tmp_path / "line.png").read_bytes()
 
@@ -199,9 +200,10 @@ def test_a_picture_is_kept_while_its_pdf_is_the_same(tmp_path):
 @pytest.mark.parametrize(("height", "is_kept"), [(0.5 + 1e-6, True), (0.9, False)])
 def test_a_fresh_run_replaces_a_picture_only_if_it_has_changed(height, is_kept, tmp_path):
     def save(folder, height):
+        output = Output(folder / "figures")  # first, since it sets the style
         figure, ax = plt.subplots(figsize=(2, 1))
         ax.plot([0, height, 1])
-        Output(folder / "figures").figure(figure, "line")
+        output.figure(figure, "line")
         plt.close(figure)
         return files_in(folder)
 

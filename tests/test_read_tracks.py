@@ -183,7 +183,7 @@ def test_a_loggers_blank_at_zero_is_missing_and_bare_degrees_get_a_warning(read)
         ("time,x,y\n2024-02-03 10:00 CST,1,2\n", {}, "time zone"),
         ("time,x,y\n23:59,1,2\n00:01,2,3\n", {}, "line 3.*no date"),
         ("x,y\n1,2\n", {"date_order": "day"}, "date_order"),
-        (gzip.compress(b"x,y\n" + b"1,2\n" * 99)[:-9], {}, "damaged"),
+        (gzip.compress(b"x,y\n" + b"1,2\n" * 99, mtime=0)[:-9], {}, "damaged"),
         (b"\xd0\xcf\x11\xe0....", {}, "spreadsheet"),
     ],
 )

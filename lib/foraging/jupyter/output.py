@@ -4,6 +4,7 @@ import io
 import os
 import re
 import textwrap
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -19,10 +20,20 @@ MARKDOWN_SIGNS = re.compile(r"([\\`*\[\]<>|$&]|\b_|_\b)")
 Files = dict[str, bytes]
 
 
-def _render(figure: Figure, box: Any, kind: str, metadata: dict[str, Any]) -> bytes:
+def _render(figure: Figure, box: Any, kind: str, metadata: dict[str, Any] | None = None) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=200, bbox_inches=box, metadata=metadata)
     return buffer.getvalue()
+
+
+def _png_and_pdf(figure: Figure, box: Any, stored: Path) -> tuple[bytes, bytes]:
+    """The stored files if they show this figure. Raw pixels tell that in half the time of a PDF."""
+    if not (stored.exists() and pictures.has_pixels(stored, _render(figure, box, "rgba"))):
+        pdf = _render(figure, box, "pdf", {"CreationDate": None})
+        png = _render(figure, box, "png", {"PDF": sha256(pdf)})
+        if not pictures.is_same(stored, png):
+            return png, pdf
+    return stored.read_bytes(), stored.with_suffix(".pdf").read_bytes()
 
 
 def _csv(table: pd.DataFrame) -> bytes:
@@ -72,14 +83,7 @@ class Output:
             above = (figure.get_tightbbox().y1 + 0.08) / figure.get_figheight()
             figure.text(0.5, above, lines, ha="center", va="bottom", **look)
         box = figure.get_tightbbox().padded(0.1)
-        pdf = _render(figure, box, "pdf", {"CreationDate": None})
-        stored = self.folder / f"{name}.png"
-        if pictures.was_made_with(stored, pdf):  # which saves drawing it a second time
-            png = stored.read_bytes()
-        else:
-            png = _render(figure, box, "png", {"PDF": sha256(pdf)})
-            if pictures.is_same(stored, png):
-                png, pdf = stored.read_bytes(), stored.with_suffix(".pdf").read_bytes()
+        png, pdf = _png_and_pdf(figure, box, self.folder / f"{name}.png")
         files = {f"{name}.pdf": pdf, f"{name}.png": png}
         if data is not None:
             files[f"data/{name}.csv"] = _csv(data.assign(stamp=self.stamp) if self.stamp else data)

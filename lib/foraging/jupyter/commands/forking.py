@@ -120,6 +120,8 @@ def serve(descriptor: int) -> None:
         with suppress(Exception):  # the notebook that needs it will tell what is wrong
             importlib.import_module(name)
     importlib.import_module("foraging.studies.edits").found()  # reads all the package's code
+    with suppress(Exception):  # numba does this before the first kernel that it loads
+        importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
     gc.freeze()  # so that no copy spends time looking for garbage among the libraries
     gc.enable()
 
