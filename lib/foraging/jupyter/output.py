@@ -27,7 +27,7 @@ def _render(figure: Figure, box: Any, kind: str, metadata: dict[str, Any] | None
 
 
 def _png_and_pdf(figure: Figure, box: Any, stored: Path) -> tuple[bytes, bytes]:
-    """The stored files if they show this figure. Raw pixels tell that in half the time of a PDF."""
+    """The stored files if they show this figure. Raw pixels tell that sooner than a PDF would."""
     if not (stored.exists() and pictures.has_pixels(stored, _render(figure, box, "rgba"))):
         pdf = _render(figure, box, "pdf", {"CreationDate": None})
         png = _render(figure, box, "png", {"PDF": sha256(pdf)})

@@ -20,8 +20,10 @@ def has_pixels(old: Path, rgba: bytes) -> bool:
             stored = before.tobytes()
     except (OSError, ValueError):
         return False
-    if stored == rgba or len(stored) != len(rgba):
-        return stored == rgba
+    if stored == rgba:
+        return True
+    if len(stored) != len(rgba):
+        return False
     shades = np.frombuffer(stored, np.uint8).astype(np.int16) - np.frombuffer(rgba, np.uint8)
     return bool(abs(shades).max() <= SHADES)
 

@@ -206,6 +206,7 @@ def execute_together(runs: dict[Path, dict[str, Any]], executed: Path, project: 
         environment["FORAGING_SIDE_BY_SIDE"] = str(at_once)
     jobs = [Job(path, read(path), executed / path.name, given) for path, given in runs.items()]
     if at_once > 1 and not any(given.get("data_dir") for given in runs.values()):
-        # On stored results the time goes to figures. With the fewest last, no core ends up idle.
+        # On stored results the time goes to figures, which also make a notebook's file large.
+        # Starting with the largest keeps all cores busy until the end.
         jobs.sort(key=lambda job: job.path.stat().st_size, reverse=True)
     execute_all(jobs, at_once, environment)
