@@ -11,8 +11,9 @@ PY := $(ENV)/bin/python
 # Makes the environment, or mends it if it was copied, moved, half made or installed over.
 SET_UP := $(PYTHON) tools/environment.py "$(ENV)" "$(PYTHON)"
 # `exec` lets signals from make through, and an early Ctrl-C ends the imports without a traceback.
-FORAGING := exec "$(PY)" -c 'import signal; signal.signal(signal.SIGINT, signal.SIG_DFL); \
-	from foraging.jupyter.commands.cli import main; main()'
+# The command is told make's process number, so that it ends even if make is killed outright.
+FORAGING := exec env FORAGING_MAKE=$$PPID "$(PY)" -c 'import signal; signal.signal(signal.SIGINT, signal.SIG_DFL); \
+	from foraging.commands.cli import main; main()'
 FIGURES := $(FORAGING) figures . $(if $(SCHEDULER),--scheduler "$(SCHEDULER)")
 PEER := build/peer
 
@@ -77,7 +78,7 @@ test-install: install-dev ## Install from a wheel and a git URL, and mend broken
 benchmark: install $(PEER)/.installed ## Time this package against rl-opts 0.2.0
 	"$(PY)" benchmarks/speed.py $(PEER)/bin/python
 
-times: install ## Time all results from nothing against the forecasts, and record the times
+times: install ## Compute all results from nothing, and record the time of each notebook
 	"$(PY)" benchmarks/times.py
 
 lock: install ## Write constraints.txt again from pyproject.toml

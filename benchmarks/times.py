@@ -1,7 +1,6 @@
-"""Times the notebooks' results from nothing, and compares that with what the user is told.
+"""Times each notebook from nothing, and records that for the line on missing results.
 
-`times.py` runs every notebook, one at a time, and writes the record that later forecasts quote.
-`times.py 16` does so for one notebook.
+`times.py` runs every notebook, one at a time. `times.py 16` does so for one notebook.
 `times.py 03 "cutoffs=[2.5]"` runs one with other parameters, and records nothing.
 """
 
@@ -14,47 +13,29 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from unittest import mock
 
 import matplotlib.pyplot as plt
 import xarray as xr
 from IPython.core.interactiveshell import InteractiveShell
 
-from foraging.jupyter import outlook, parameters
-from foraging.jupyter.commands import cli, notebook_files
-from foraging.studies import fetching, forecast, store
-from foraging.support import context, threads
+from foraging.commands import cli, notebook_files
+from foraging.jupyter import parameters
+from foraging.jupyter.run import TIMES
+from foraging.studies import fetching, store
+from foraging.support import threads
 
 ROOT = Path(__file__).parents[1]
-COMPUTE, FETCH, ANNOUNCE = store.Task.compute, fetching.fetch, forecast.announce
-
-
-class Stage(NamedTuple):
-    """One call that had results to compute."""
-
-    label: str
-    told: forecast.Time
-    seconds: float
-
-    @property
-    def is_as_told(self) -> bool:
-        """Whether it took about the time told, or lay in the range told."""
-        if self.told.is_sharp:
-            return 1 / forecast.ABOUT <= self.seconds / self.told.likely <= forecast.ABOUT
-        return self.told.low <= self.seconds <= self.told.high
+COMPUTE, FETCH = store.Task.compute, fetching.fetch
 
 
 class Observer:
-    """Watches what notebooks ask for, what they are told, and how long each task takes."""
+    """Notes which results are asked for, and how long each takes."""
 
     def __init__(self) -> None:
         self.core_seconds: dict[str, float] = {}  # by the task's name
-        self.stages: list[Stage] = []
-        self.asked: set[str] = set()  # by the present notebook
-        self.asked_first: set[str] | None = None  # in the first stage of its first request
-        self._forecast: forecast.Forecast | None = None
-        self._told_at = 0.0
+        self.asked: set[str] = set()
 
     def compute(self, task: store.Task) -> xr.Dataset:
         """In the place of `Task.compute`."""
@@ -65,35 +46,15 @@ class Observer:
 
     def fetch(self, wanted: Sequence[store.Task], *others: Any) -> list[xr.Dataset]:
         """In the place of `fetching.fetch`."""
-        names = {task.name for task in wanted}
-        self.asked |= names
-        if self.asked_first is None and context.current.request:
-            self.asked_first = set(self.asked)
-        self._forecast = None
-        results = FETCH(wanted, *others)
-        self._note_stage()
-        return results
+        self.asked |= {task.name for task in wanted}
+        return FETCH(wanted, *others)
 
-    def announce(self, *arguments: Any) -> forecast.Forecast:
-        """In the place of `forecast.announce`."""
-        self._forecast = ANNOUNCE(*arguments)
-        self._told_at = time.monotonic()
-        return self._forecast
-
-    def _note_stage(self) -> None:
-        if self._forecast is None:
-            return
-        stage = Stage(self._forecast.label, self._forecast.time, time.monotonic() - self._told_at)
-        if max(stage.seconds, stage.told.high) > forecast.LONG_SECONDS:
-            self.stages.append(stage)
-            ratio = stage.seconds / stage.told.likely
-            line = f"  {stage.label}: told {stage.told}, took {stage.seconds:.0f} s ({ratio:.2f})"
-            print(line if stage.is_as_told else f"{line} MISSED", file=sys.__stdout__, flush=True)
-
-    def later_seconds(self, cores: int) -> int:
-        """The time for all that the present notebook asked for after its first stage."""
-        later = self.asked - (self.asked_first or set())
-        return round(sum(self.core_seconds[name] for name in later) / cores)
+    def time(self, path: Path, settings: dict[str, Any]) -> tuple[float, float]:
+        """The seconds that a notebook takes, and those that earlier notebooks have saved it."""
+        self.asked, earlier, start = set(), set(self.core_seconds), time.monotonic()
+        run(path, settings)
+        saved = sum(self.core_seconds[name] for name in self.asked & earlier)
+        return time.monotonic() - start, saved / threads.worker_count(None)
 
 
 def run(path: Path, settings: dict[str, Any]) -> None:
@@ -111,35 +72,27 @@ def run(path: Path, settings: dict[str, Any]) -> None:
 
 
 def main(only: str | None = None, *words: str) -> None:
-    """Print each long stage, and a summary."""
-    os.environ["FORAGING_PROGRESS"] = "lines"
+    """Print each notebook's time, and write the record."""
+    os.environ["FORAGING_PROGRESS"] = "off"
     plt.switch_backend("agg")
-    observer, cores, record = Observer(), threads.worker_count(None), {}
+    observer, cores, seconds = Observer(), threads.worker_count(None), {}
     with (
         tempfile.TemporaryDirectory() as scratch,
         mock.patch.object(store.Task, "compute", lambda task: observer.compute(task)),
         mock.patch.object(fetching, "fetch", observer.fetch),
-        mock.patch.object(forecast, "announce", observer.announce),
     ):
         folders = {"data_dir": f"{scratch}/data", "figure_dir": f"{scratch}/figures"}
         for path in cli.select(ROOT, only):
-            print(path.name, flush=True)
-            defaults = notebook_files.defaults(path)
-            observer.asked, observer.asked_first = set(), None
-            run(path, folders | parameters.coerce(cli.parse_settings(words), defaults))
-            later = observer.later_seconds(cores)
-            record[path.stem] = {"later_seconds": later, "sizes": outlook.sizes(defaults)}
+            settings = parameters.coerce(cli.parse_settings(words), notebook_files.defaults(path))
+            took, saved = observer.time(path, folders | settings)
+            seconds[path.stem] = round(took + saved)
+            print(f"{path.name}: {took:.0f} s; alone {took + saved:.0f} s", flush=True)
         if only is None:
             print(compared_with_the_published(Path(scratch, "data")))
-    before = json.loads(outlook.RECORD.read_bytes())
+    before = json.loads(TIMES.read_bytes())
     if only is None or (not words and before["cores"] == cores):
-        kept = before["notebooks"] if only else {}
-        text = json.dumps({"cores": cores, "notebooks": kept | record}, indent=1)
-        outlook.RECORD.write_text(text + "\n")
-    for is_sharp, words_used in [(True, '"about"'), (False, "a range")]:
-        stages = [stage for stage in observer.stages if stage.told.is_sharp == is_sharp]
-        held = sum(stage.is_as_told for stage in stages)
-        print(f"Told with {words_used}: {held} of {len(stages)} stages took that long")
+        kept = before["seconds"] if only else {}
+        TIMES.write_text(json.dumps({"cores": cores, "seconds": kept | seconds}, indent=1) + "\n")
 
 
 def compared_with_the_published(folder: Path) -> str:

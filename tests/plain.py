@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import foraging as fg
-from foraging.games import compiler, replay
+from foraging.games.compiling import compiler, replay
 from foraging.games.rng import Rng, streams
 
 IMPORTS = "import math\nimport numpy as np\nfrom numba import njit\nimport foraging as fg\n"

@@ -38,7 +38,7 @@ def page(tmp_path):
     names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
     chromium = next(filter(None, map(shutil.which, names)), None)
     assert chromium, "install Chromium, or name it in the variable CHROMIUM"
-    command = [sys.executable, "-m", "foraging.jupyter.commands.cli", "lab", tmp_path, *flags]
+    command = [sys.executable, "-m", "foraging.commands.cli", "lab", tmp_path, *flags]
     log = tmp_path / "lab.log"
     with (
         log.open("w") as said,

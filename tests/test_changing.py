@@ -6,13 +6,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from foraging.jupyter.routing import CommandRoutes
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 import foraging as fg
-from foraging.jupyter.commands import cli, execution
+from foraging.commands import cli, execution
 from foraging.jupyter.output import Output
-from foraging.jupyter.routing import CommandRoutes
 from foraging.jupyter.run import Run
 from foraging.studies import fetching, project, store
 from games import LINE

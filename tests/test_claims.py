@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from foraging.jupyter import claims, findings, style
+from foraging.jupyter import style
+from foraging.report import claims, findings
 
 ONES, CUTOFFS = np.ones(4), np.arange(1, 5)
 

@@ -12,8 +12,9 @@ from scipy import stats
 import foraging as fg
 import naive
 from foraging import Policy, World
+from foraging.fast import grid
 from foraging.kernels import field
-from foraging.support import grid, seeds
+from foraging.support import seeds
 
 MIXED = World({1: 0.5, 5: 0.5})
 PARETO = stats.pareto(1.5, scale=0.6)

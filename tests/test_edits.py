@@ -146,7 +146,7 @@ def test_edited_code_computes_anew_and_apart(checkout, tmp_path):
         assert "scored in studies/results.py" in second.stderr
     assert list(fg.catalogue(tmp_path / "custom/data").status) == ["other code"]
 
-    command = ["-m", "foraging.jupyter.commands.cli"]
+    command = ["-m", "foraging.commands.cli"]
     assert "make accept" in checkout(*command, "refresh", ".").stderr
     for flags in ([], ["--fresh"]):
         said = checkout(*command, "figures", ".", "--only", "08", *flags)

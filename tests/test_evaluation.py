@@ -9,9 +9,10 @@ from scipy import stats
 import foraging as fg
 import naive
 from foraging import Policy, World
+from foraging.fast import grid
+from foraging.fast.lengths import alias_table
 from foraging.kernels import draws, field, flight, imitate
-from foraging.support import grid, seeds, threads
-from foraging.support.lengths import alias_table
+from foraging.support import seeds, threads
 
 # Efficiency x 1000 with its standard error: from the environment of rl-opts 0.2.0, and from a
 # step-by-step simulation written independently of this package, under each detection rule.

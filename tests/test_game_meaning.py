@@ -6,7 +6,7 @@ import pytest
 
 import foraging as fg
 import plain
-from foraging.games import compiler, guarding, replay
+from foraging.games.compiling import compiler, guarding, replay
 
 pytestmark = pytest.mark.slow
 STATE = {

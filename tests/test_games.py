@@ -15,7 +15,7 @@ from scipy import stats
 import foraging as fg
 import naive
 from foraging import Agent, Game, Policy, World
-from foraging.games import compiler
+from foraging.games.compiling import compiler
 from foraging.games.rng import streams
 from foraging.kernels import draws
 from foraging.studies.results import policy_of

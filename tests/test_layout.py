@@ -124,8 +124,8 @@ def test_every_alias_leads_to_a_module_and_hides_none():
 
 def test_an_old_path_gives_the_same_objects_and_passes_on_a_change(monkeypatch):
     from foraging import engine, store
+    from foraging.fast import grid
     from foraging.studies import store as moved
-    from foraging.support import grid
 
     assert store is moved and engine.new_field is grid.new_field
     assert cloudpickle.loads(cloudpickle.dumps(engine)) is engine

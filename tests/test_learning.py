@@ -11,8 +11,9 @@ from scipy import stats
 import foraging as fg
 import naive
 from foraging import Agent, Policy, World, training
+from foraging.fast import grid
 from foraging.kernels import imitate, learn
-from foraging.support import grid, seeds
+from foraging.support import seeds
 
 agents = st.builds(
     Agent,

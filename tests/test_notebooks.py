@@ -14,12 +14,12 @@ import nbformat
 import psutil
 import pytest
 
-from foraging.jupyter.commands import cli, execution, notebook_files
+from foraging.commands import cli, execution, notebook_files
 from foraging.studies import project
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
-COMMAND = [sys.executable, "-m", "foraging.jupyter.commands.cli", "figures"]
+COMMAND = [sys.executable, "-m", "foraging.commands.cli", "figures"]
 
 
 def names(folder):

@@ -9,8 +9,8 @@ import pytest
 from scipy.io import savemat
 
 import foraging as fg
+from foraging.commands import cli, notebook_files
 from foraging.jupyter import parameters, routing, style
-from foraging.jupyter.commands import cli, notebook_files
 
 ROOT = Path(__file__).parents[1]
 SMALL = ["cutoffs=[3]", "scales=[1]", "animal_walks=16", "track_steps=2000", "angles=[179.9]"]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from foraging.jupyter.commands import cli
+from foraging.commands import cli
 from foraging.jupyter.parameters import assigned, coerce
 
 

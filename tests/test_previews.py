@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from foraging.commands import agreement, cli
 from foraging.jupyter import preview
-from foraging.jupyter.commands import agreement, cli
 from foraging.jupyter.run import Run
 from test_notebooks import write_notebook
 

@@ -12,11 +12,11 @@ import foraging as fg
 from foraging import Policy
 from foraging import policy as policies
 from foraging.analysis import optimum
+from foraging.fast.lengths import alias_of
 from foraging.kernels import imitate
 from foraging.studies import store, tasks
 from foraging.studies.results import policy_of
 from foraging.support import seeds
-from foraging.support.lengths import alias_of
 
 FUNCTIONS = [(np, name) for name in ("exp", "expm1", "log", "log1p", "power")]
 FUNCTIONS += [(policies, "zeta"), (policies, "expit"), (optimum, "log_softmax")]

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 import foraging as fg
-from foraging.observed import files
+from foraging.observed.reading import files
 
 pytestmark = pytest.mark.filterwarnings("error")
 EARTH = Geod(ellps="WGS84")

@@ -17,8 +17,7 @@ from .evaluation import Efficiency, efficiency
 from .policy import Policy
 from .support import aliases
 from .support import sources as sources  # notes the code as it is now, before anyone can edit it
-from .support.curves import LearningCurve
-from .training import Training, train
+from .training import LearningCurve, Training, train
 from .walker import Trajectory, Walker, trajectory
 from .world import World
 

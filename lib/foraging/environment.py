@@ -1,8 +1,7 @@
 """What scoring, training and studies need from the place where a forager searches.
 
 `World` is the paper's environment. Another kind subclasses `Environment`, and registers its own
-version of the first four functions below. A world's versions are in `evaluation`, `training`,
-`walker` and `support.limits`.
+version of the first four functions below. A world's versions are in `fast/` and `walker`.
 """
 
 from abc import ABC, abstractmethod

@@ -7,9 +7,10 @@ import numpy as np
 
 from . import environment
 from .environment import Environment
-from .kernels import flight
-from .policy import Policy
-from .support import checks, grid, lengths, limits, seeds, threads
+from .fast import limits
+from .fast.scoring import count_finds
+from .support import checks, threads
+from .support.estimates import with_error
 from .world import World
 
 
@@ -23,7 +24,7 @@ class Efficiency:
     finds: np.ndarray = field(compare=False)  # (walks,); in a game, total rewards
 
     def __repr__(self) -> str:
-        return f"Efficiency({self.mean:.6f} ± {self.sem:.6f}, {len(self.finds):,} walks)"
+        return f"Efficiency({with_error(self.mean, self.sem)}, {len(self.finds):,} walks)"
 
 
 def efficiency(
@@ -54,32 +55,4 @@ def efficiency(
     return Efficiency(float(finds.mean() / steps), float(sem / steps), steps, finds)
 
 
-@environment.total_rewards.register
-def _count_finds(
-    world: World,
-    policy: Policy,
-    walks: int,
-    steps: int,
-    seed: int,
-    workers: int | None,
-    layout_seed: int | None,
-) -> np.ndarray:
-    """In a world, a frozen policy need not decide at every step: it draws whole flights."""
-    rngs = seeds.streams(walks, seed, "walks")
-    shared_layout = None
-    if layout_seed is not None:
-        layout_seed = checks.count("layout_seed", layout_seed, 0, np.inf)
-        shared_layout = seeds.streams(1, layout_seed, "layout")
-    length_table = lengths.alias_table(policy, steps)
-    finds = np.empty(walks, np.int64)
-    walks_per_call = grid.walks_per_call(world, steps)
-
-    def walk_some(first: int) -> None:
-        some = slice(first, first + walks_per_call)
-        own = rngs[some].copy()  # threads slow each other down if they write to nearby memory
-        layouts = own if shared_layout is None else np.repeat(shared_layout, len(own), axis=0)
-        space = grid.new_field(world, threads.stop_flag())
-        flight.walk(space, layouts, own, length_table, steps, finds[some])
-
-    threads.run(walk_some, range(0, walks, walks_per_call), workers, "Walking")
-    return finds
+environment.total_rewards.register(World, count_finds)

@@ -13,14 +13,67 @@ from typing import Any
 import numpy as np
 
 from . import environment
-from .agent import TURN, Agent
+from .agent import Agent
 from .environment import Environment
 from .evaluation import efficiency
-from .kernels import learn
+from .fast import limits
+from .fast.learning import Trainee
+from .fast.learning import h_values as h_values  # these two were released under this path
+from .fast.learning import new_memory as new_memory
 from .policy import Policy
-from .support import checks, digits, grid, limits, seeds, threads
-from .support.curves import LearningCurve
+from .support import checks, plotting, seeds, threads
 from .world import World
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LearningCurve:
+    """The scores of some agents after each of `episodes`. Both arrays are (agents, episodes)."""
+
+    episodes: np.ndarray
+    efficiency: np.ndarray
+    sem: np.ndarray
+
+    @staticmethod
+    def of(result: Any) -> "LearningCurve":
+        """The curve in a result of `Study.learning`."""
+        scores = (np.atleast_2d(result[name]) for name in ("efficiency", "efficiency_sem"))
+        return LearningCurve(result.episode.values, *scores)
+
+    @staticmethod
+    def of_scores(scores: dict[int, Any]) -> "LearningCurve":
+        """The curve of one agent, from {episodes done: its `Efficiency`}."""
+        means = [score.mean for score in scores.values()]
+        sems = [score.sem for score in scores.values()]
+        return LearningCurve(np.array(list(scores)), np.array([means]), np.array([sems]))
+
+    def relative_to(self, efficiency: float) -> "LearningCurve":
+        """The same in units of another efficiency, whose own error is left out."""
+        return LearningCurve(self.episodes, self.efficiency / efficiency, self.sem / efficiency)
+
+    @property
+    def mean(self) -> np.ndarray:
+        """(episodes,): over the agents."""
+        return self.efficiency.mean(axis=0)
+
+    @property
+    def spread(self) -> np.ndarray:
+        """(episodes,): the agents' standard deviation; for one agent, its standard error."""
+        return self.efficiency.std(axis=0, ddof=1) if len(self.efficiency) > 1 else self.sem[0]
+
+    def table(self) -> Any:
+        """A DataFrame of what `plot` draws."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"episode": self.episodes, "efficiency": self.mean, "spread": self.spread}
+        )
+
+    def plot(self, ax: Any = None, **look: Any) -> Any:
+        """Draw the mean with a band of one `spread`, and return the axes."""
+        return plotting.learning_curve(self, ax, look)
+
+    def __repr__(self) -> str:
+        return f"LearningCurve({len(self.efficiency)} agents, {self.episodes[-1]:,} episodes)"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -100,56 +153,4 @@ def train(
     return Training(policies, visits, h)
 
 
-@environment.new_trainee.register(World)
-class _Forager:
-    """An agent in a world. `kernels/learn.py` runs its episodes."""
-
-    def __init__(self, world: World, agent: Agent, steps: int, seed: int) -> None:
-        self.agent, self.steps = agent, steps
-        self.rng = seeds.streams(1, seed, "training")[0]
-        self.field = grid.new_field(world)
-        self.memory = new_memory(agent, steps)
-        self.episodes_per_call = grid.walks_per_call(world, 4 * steps)  # one takes four walks' time
-
-    def practise(self, episodes: int) -> None:
-        field = self.field._replace(stop=threads.stop_flag())
-        learn.train(field, self.memory, self.rng, episodes, self.steps)
-
-    def report(self) -> tuple[np.ndarray, Policy, np.ndarray]:
-        h = h_values(self.memory, self.steps)
-        turn = self.agent.probabilities(h.T)[:, TURN]
-        # A flight made a decision at each counter up to its last one.
-        flights_ending_at = self.memory.last_counters[1:]
-        visits = np.cumsum(flights_ending_at[::-1])[::-1]
-        self.memory.last_counters[:] = 0
-        return h, Policy.from_turn_probabilities(turn), np.trim_zeros(visits, "b").copy()
-
-
-def new_memory(agent: Agent, steps: int) -> learn.Memory:
-    """The arrays of an untrained agent."""
-    n = steps + 9  # the kernel reads counters eight at a time, and so past the last one
-    kept = digits.powers(1 - agent.damping, n)
-    fading = digits.powers(1 - agent.glow_damping, n)
-    h_continue, h_turn = agent.initial_h
-    turn = agent.probabilities(np.array(agent.initial_h))[TURN]
-    return learn.Memory(
-        h_continue=h_continue,
-        h_turn=h_turn,
-        kept=np.where(kept > 1e-150, kept, 0.0),  # subnormal numbers are slow
-        fading=fading[fading >= learn.FAINT][::-1].copy(),
-        excess=np.zeros((2, n)),
-        scale=np.ones(1),
-        glow=np.zeros((2, n)),
-        ceiling=np.full(n, min(255, int(256 * turn)), np.uint8),
-        extent=np.zeros(2, np.int64),
-        flights=np.zeros(n, np.int64),
-        last_counters=np.zeros(n, np.int64),
-        softmax=agent.softmax or 0.0,
-        replacing=agent.replacing_glow,
-    )
-
-
-def h_values(memory: learn.Memory, steps: int) -> np.ndarray:
-    """(2, steps): the H matrix, from n = 1."""
-    initial = np.array([[memory.h_continue], [memory.h_turn]])
-    return initial + memory.scale[0] * memory.excess[:, 1 : steps + 1]
+environment.new_trainee.register(World, Trainee)

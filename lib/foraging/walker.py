@@ -5,7 +5,6 @@ world's radius. The walker is then put at the cutoff from that target, and draws
 The geometry is in `kernels/flight.py` (`fly`), and what follows a find in `kernels/field.py`.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,12 +12,10 @@ import numpy as np
 
 from . import environment
 from .environment import Environment
-from .kernels import draws, field, flight
+from .fast import limits, stepping
 from .policy import Policy
-from .support import checks, grid, limits, plotting, seeds, threads
+from .support import checks, plotting, seeds, threads
 from .world import World
-
-HEAVY = 10**6  # blocks in a layout, or pieces in a step, that take longer than starting a thread
 
 
 class Walker:
@@ -30,9 +27,7 @@ class Walker:
 
     def __init__(self, world: World, seed: int = 0) -> None:
         self._rng = seeds.streams(1, seed, "walker")[0]
-        self._field = grid.new_field(world)
-        self._call(field.scatter)
-        self.position: tuple[float, float] = field.anywhere(self._field, self._rng)
+        self._field, self.position = stepping.lay_out(world, self._rng)
         self.heading = (1.0, 0.0)
         self.counter = 0
 
@@ -47,30 +42,17 @@ class Walker:
         A `blind` step finds nothing, like the first after a find in training.
         """
         if turn or self.counter == 0:
-            self.heading = draws.heading(self._rng)
+            self.heading = stepping.new_heading(self._rng)
             self.counter = 0
-        x, y = self.position
-        ux, uy = self.heading
         if blind:
-            x, y, found = x + ux, y + uy, False
+            (x, y), (dx, dy) = self.position, self.heading
+            self.position, found = (x + dx, y + dy), False
         else:
-            x, y, _, target = self._call(flight.fly, x, y, ux, uy, 1)
-            found = target >= 0
-        self.position = (x, y)
+            self.position, found = stepping.step(
+                self._field, self._rng, self.position, self.heading
+            )
         self.counter = 0 if found else self.counter + 1
         return found
-
-    def _call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
-        """Call a kernel. Where that takes long it runs on a thread, so that Ctrl-C can stop it."""
-        is_heavy = len(self._field.link) > HEAVY or self._field.piece < 1 / HEAVY
-        if not is_heavy:
-            return kernel(self._field, self._rng, *arguments)
-
-        def stoppably() -> Any:
-            space = self._field._replace(stop=threads.stop_flag())
-            return kernel(space, self._rng, *arguments)
-
-        return threads.call(stoppably)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
+from . import cutoffs
+from .cutoffs import MAX_LENGTH
 from .environment import Environment
 from .policy import Policy
-from .support import checks, cutoffs
-from .support.cutoffs import MAX_LENGTH
+from .support import checks
 
 DETECTION_RULES = ("sweep", "disc")
 

@@ -7,10 +7,11 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..evaluation import efficiency
+from ..fast import grid, limits
+from ..fast.lengths import alias_of, alias_table, mass_between
 from ..kernels import probe
 from ..policy import Policy
-from ..support import checks, grid, limits, seeds, threads
-from ..support.lengths import alias_of, alias_table, mass_between
+from ..support import checks, seeds, threads
 from ..world import World
 
 BATCHES = 40  # independent estimates behind a confidence band

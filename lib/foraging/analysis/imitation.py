@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..agent import Agent
+from ..fast import limits
+from ..fast.lengths import alias_table
 from ..kernels import imitate as kernels
 from ..policy import Policy
-from ..support import checks, digits, limits, seeds, threads
-from ..support.lengths import alias_table
+from ..support import checks, digits, seeds, threads
 
 PUPIL = Agent(damping=0, glow_damping=1e-7, initial_h=(1, 1))
 

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.special import log_softmax
 
 from ..evaluation import Efficiency, efficiency
+from ..fast import limits
+from ..fast.lengths import alias_of
 from ..policy import Policy
-from ..support import checks, limits, seeds, threads
-from ..support.lengths import alias_of
+from ..support import checks, seeds, threads
 from ..world import World
 from .gradient import WORK, Evidence, Prober, evidence
 

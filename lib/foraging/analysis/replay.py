@@ -11,7 +11,7 @@ import numpy as np
 
 from ..evaluation import efficiency
 from ..policy import Policy
-from ..support import seeds
+from ..support import seeds, threads
 from ..world import World
 from .tuning import fitting
 
@@ -52,7 +52,8 @@ def search(
     first = blind_samples(np.zeros(2), high, FIRST_SAMPLES)
     rng = np.random.default_rng(seeds.sequence(seed, "proposals"))
     points, scores = np.empty((samples, 2)), np.empty(samples)
-    for number in range(samples):
+
+    def sample(number: int) -> None:
         if number < FIRST_SAMPLES:
             point = first[number]
         else:
@@ -61,6 +62,8 @@ def search(
         d1, w1 = points[number] = np.maximum(point.round(5), (SHORTEST_D1, 0))
         policy, stream = Policy.biexponential(d1, d2, w1), seeds.subseed(seed, "sample", number)
         scores[number] = score_in_one_layout(world, policy, walks, steps, stream)
+
+    threads.in_turn(sample, range(samples), "Replaying")
     return {"d1": points[:, 0], "w1": points[:, 1], "efficiency": scores}
 
 

@@ -11,8 +11,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..evaluation import Efficiency, efficiency
+from ..fast import limits
 from ..policy import Policy
-from ..support import checks, limits, seeds, threads
+from ..support import checks, seeds, threads
 from ..world import World
 
 BETAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0)

@@ -1,10 +1,11 @@
 """A forager from a cell: `Game` makes an environment of one plain function.
 
-The function is frozen (`freezing`), and then either compiled (`compiler`) for `scoring` and for a
-`learner`, or stepped in Python by a `player`, as for a `record`.
+The modules here are what a user meets: the `game`, its `player` and its `record`; the `state`,
+`rng` and `targets` that a step gets; and its `mistakes`. The step is frozen in `freezing/`, and
+then either compiled in `compiling/`, or stepped in Python by a player.
 """
 
-from . import learner, scoring  # importing these two registers them with `environment`
+from .compiling import learner, scoring  # importing these two registers them with `environment`
 from .game import Game
 from .mistakes import GameError
 from .player import Player

@@ -14,9 +14,9 @@ from ..policy import Policy
 from ..support import checks, labels
 from ..support.digits import describe, sha256
 from ..world import World
-from . import bytecode
-from .freezing import Program, exactly, finer_digits, freeze, is_numeric
-from .lists import GivenAsList
+from .freezing import bytecode
+from .freezing.lists import GivenAsList
+from .freezing.program import Program, exactly, finer_digits, freeze, is_numeric
 from .mistakes import mistake, no_field
 from .state import first_value
 

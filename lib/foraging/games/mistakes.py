@@ -1,12 +1,40 @@
-"""The error for a mistake in a game's step, and the words that several checks share."""
+"""The error for a mistake in a game's step, and the words that say what to write instead."""
 
 import difflib
 import linecache
+import re
 from collections.abc import Collection
 
-from .bytecode import Place
+Place = tuple[str, int]  # a file and a line
 
 RETURNS = "a step must return (percept, reward): a whole number and a number"
+FROZEN = "a global is frozen, so keep what changes in the state"
+STAYS_WHOLE = "an array of whole numbers stays whole; start it with real ones"
+PYTHON_FAILS = "mend the line; fg.Player(game) runs the step in plain Python, where print works"
+
+# What to write instead, for the first of these that an error's text holds.
+ADVICE = {
+    r"dict#": 'read a dict by its keys, as in P["rate"]',
+    r"norm\(.*(axis|array\(\w+, [2-9]d)": "write np.sqrt((d**2).sum(axis=1)) for each row's length",
+    r"setitem\(readonly|modify readonly|read-only": FROZEN,
+    r"keepdims|axis": "only sum, argmin and argmax take an axis; loop over the rows",
+    r"vonmises": "draw the angle with rng.normal, or by rejection from rng.uniform",
+    r"Argument \w+ is not one of the expected|\b_?(integers|choice)\(Rng": (
+        "give this draw single numbers, and draw in a loop for more"
+    ),
+    r"yield in a closure|generator": "write a loop, or a list in square brackets",
+    r"[Uu]nify": "give the name one kind of value on every path, or use two names",
+    r"Cannot cast|UFuncTypeError": STAYS_WHOLE,
+    r"(getitem|getiter with parameters )\(Tuple\(": "give a tuple's items one kind: (1.0, 2.5)",
+    r"getitem.*(float64|bool)|indices must|only integers": "an index must be whole; write int(k)",
+    r"\b(append|pop|extend|insert|remove|index|count)\b": (
+        "a field or a global has a fixed length; use an array and a counter, or a loop"
+    ),
+    r"UnboundLocalError|NotDefinedError|not defined": "give the name a value on every path",
+    r"IndexError|KeyError": "check the index or the key first, or make more room",
+    r"ZeroDivisionError": "check the divisor first",
+    r"math (domain|range) error|<=? 0|out of range'": "keep the argument in range, as with max()",
+}
 
 
 class GameError(ValueError):
@@ -24,6 +52,19 @@ def mistake(problem: str, *places: Place) -> GameError:
         if source := linecache.getline(file, line).strip():
             lines.append(f"    {source}")
     return GameError("\n".join(lines))
+
+
+def with_advice(problem: str, text: str, otherwise: str) -> str:
+    """The problem, and what to do about an error with this text."""
+    matching = (advice for sign, advice in ADVICE.items() if re.search(sign, text))
+    return f"{problem}; {next(matching, otherwise)}"
+
+
+def of_python(error: BaseException) -> str:
+    """The words for an error that a step has raised. Our own already say what to do."""
+    problem = f"{type(error).__name__}: {error}".strip()
+    has_advice = "; " in problem or "Did you mean" in problem or ". To " in problem
+    return problem if has_advice else with_advice(problem, problem, PYTHON_FAILS)
 
 
 def loses_fraction(name: str) -> str:

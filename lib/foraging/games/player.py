@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..support import checks, threads
-from . import diagnosis
 from .game import Game
 from .kernels import moves
 from .kernels.loops import MAX_REWARD
-from .mistakes import RETURNS, mistake
+from .mistakes import RETURNS, mistake, of_python
 from .rng import Rng, streams
 from .state import State, WithLists
 from .targets import new_targets, with_rng
@@ -53,11 +52,9 @@ class Player:
             frames = traceback.extract_tb(error.__traceback__)
             places = [(frame.filename, frame.lineno or 0) for frame in frames]
             own = [place for place in places if game.program.owns(*place)]
-            raise mistake(diagnosis.of_python(error), *own[-1:]) from error
+            raise mistake(of_python(error), *own[-1:]) from error
         if problem := problem_with(answer, game):
-            raise diagnosis.bad_return(
-                game, f"{problem}. The action was {action}, and {self.state}"
-            )
+            raise game.program.bad_return(f"{problem}. The action was {action}, and {self.state}")
         self.percept = int(answer[0])
         return self.percept, float(answer[1])
 

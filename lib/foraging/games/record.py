@@ -11,7 +11,6 @@ from ..kernels import draws
 from ..support import checks, plotting, threads
 from .game import Game
 from .kernels.learning import pick, running_sums
-from .layout import first_state
 from .player import Player
 from .rng import streams
 from .targets import Watched
@@ -75,7 +74,8 @@ class Record:
 def record(game: Game, policy: np.ndarray, steps: int, seed: int) -> Record:
     """Play the first walk of `efficiency` with this seed."""
     game.warn_if_edited()
-    checks.fits("steps", steps, steps * (300 + 10 * first_state(game).itemsize))
+    state_bytes = sum(np.asarray(value).nbytes for value in game.fields.values())
+    checks.fits("steps", steps, steps * (300 + 10 * state_bytes))
     sums = running_sums(policy)
     stream = streams(1, seed, "walks")[0]
     player, actors_rng = Player(game, stream=stream), stream[4:]

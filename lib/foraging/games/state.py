@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..support import checks
-from .freezing import is_numeric
-from .lists import GivenAsList, Listed
+from .freezing.lists import GivenAsList, Listed
+from .freezing.program import is_numeric
 from .mistakes import loses_fraction, no_field
 
 KINDS = {"b": bool, "i": np.int64, "u": np.int64, "f": float}  # of a field, by numpy's letter

@@ -8,15 +8,19 @@ from numba.extending import (
     models,
     overload,
     overload_attribute,
+    overload_method,
     register_model,
     typeof_impl,
 )
 
+from ..fast import grid
 from ..kernels.field import NEVER
-from ..support import grid
 from ..world import World
 from .kernels.moves import FOUND, Targets, advance, nearest
-from .rng import IN_PLACE, Rng, method
+from .rng import Rng
+
+method: Any = overload_method
+IN_PLACE: dict[str, Any] = {"jit_options": {"forceinline": True}}
 
 
 def new_targets(world: World | None, rng: Rng, stop: np.ndarray = NEVER) -> Targets | None:

@@ -1,1 +1,1 @@
-"""What notebooks use (`run`, `style`, the `explorer`), and the `commands` that run them."""
+"""What a notebook calls: its `run`, its `parameters`, the `style` and the `explorer`."""

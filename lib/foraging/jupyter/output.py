@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..studies import edits, project
+from ..studies import edits, routing
 from ..support import checks
 from ..support.digits import sha256
 from ..support.files import write_atomically
@@ -56,10 +56,9 @@ class Output:
     """
 
     def __init__(self, folder: str | os.PathLike[str], stamp: str = "") -> None:
-        self.folder = checks.folder("figure_dir", folder)
-        self.stamp = ". ".join(filter(None, [stamp, edits.stamp()]))
-        if edits.found() and project.is_published(self.folder, "figures"):
-            self.folder = project.root() / "custom" / "figures"
+        self.folder = routing.folder_for("figures", checks.folder("figure_dir", folder))
+        edited = edits.found() and f"Edited code: {edits.found()}"
+        self.stamp = ". ".join(filter(None, [stamp, edited]))
         style.use()
 
     def figure(self, figure: Figure, name: str, data: pd.DataFrame | None = None) -> None:
@@ -96,6 +95,11 @@ class Output:
             escaped = MARKDOWN_SIGNS.sub(r"\\\1", one_line)
             text = f"**{escaped}**\n\n{text}" if escaped else text
         return {f"tables/{name}.md": text.encode()}
+
+    def would_replace(self, files: Files) -> bool:
+        """Whether one of the files exists with another content."""
+        paths = {self.folder / name: content for name, content in files.items()}
+        return any(path.exists() and path.read_bytes() != new for path, new in paths.items())
 
     def write(self, files: Files) -> None:
         """Put files in the folder."""

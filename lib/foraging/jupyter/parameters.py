@@ -171,6 +171,12 @@ def _shown(value: Any) -> str:
     return repr(os.path.basename(value) if is_a_whole_path else value)
 
 
+def listed(values: dict[str, Any]) -> str:
+    """Such as "cutoffs = [2, 3], walks = 100", without those that change no number."""
+    names = [name for name in values if name not in (*PLACES, "stamp", "preview")]
+    return ", ".join(f"{name} = {_shown(values[name])}" for name in names)
+
+
 def stamp_of(changed: dict[str, Any]) -> str:
     """The words that mark the output of a run with these changes."""
     sentences = []
@@ -178,9 +184,8 @@ def stamp_of(changed: dict[str, Any]) -> str:
         sentences.append(changed["stamp"])
     if changed.get("preview"):
         sentences.append("Preview at a reduced scale")
-    others = [f"{k} = {_shown(v)}" for k, v in changed.items() if k not in ("stamp", "preview")]
-    if others:
-        sentences.append(f"Changed: {', '.join(others)}")
+    if others := listed(changed):
+        sentences.append(f"Changed: {others}")
     return ". ".join(sentences)
 
 

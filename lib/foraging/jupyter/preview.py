@@ -10,8 +10,6 @@ import numpy as np
 
 # The most that a preview takes of each notebook parameter. Episodes stay: they make the effect.
 PREVIEW = {"walks": 1000, "agents": 5, "explorers": 5, "samples": 100, "effort": 0.5, "repeats": 10}
-# The argument of a task that grows in proportion to each of those parameters.
-TASK_ARGUMENTS = {"walks": "walks", "samples": "samples", "effort": "effort", "repeats": "n"}
 Caps = dict[str, Any]  # the largest value of a number, or the entries to keep of a list
 
 
@@ -38,32 +36,3 @@ def shortened(parameters: dict[str, Any], caps: Caps) -> dict[str, list[Any]]:
     kept = capped(parameters, caps)
     lists = [name for name in parameters if isinstance(caps.get(name), list)]
     return {name: kept[name] for name in lists if np.size(kept[name]) < np.size(parameters[name])}
-
-
-def task_arguments(
-    parameters: dict[str, Any], caps: Caps, arguments: dict[str, Any]
-) -> dict[str, Any] | None:
-    """What a preview makes of a task that a notebook asks for; None if it leaves the task out.
-
-    This is for telling a preview's time. Nothing is computed with these arguments.
-    """
-    if arguments.get("number", 0) >= caps["agents"]:
-        return None
-    if kept := shortened(parameters, caps).get("cutoffs"):
-        cutoff = getattr(arguments.get("world"), "cutoff", None)
-        if cutoff in parameters["cutoffs"] and cutoff not in kept:
-            return None
-    reduced = dict(arguments)
-    for name, cap in caps.items():
-        full = parameters.get(name, 0)
-        if isinstance(cap, list) or full <= cap:
-            continue
-        if name in TASK_ARGUMENTS and TASK_ARGUMENTS[name] in arguments:
-            argument = TASK_ARGUMENTS[name]
-            value = arguments[argument] * cap / full
-            reduced[argument] = value if argument == "effort" else max(1, round(value))
-        elif "_" in name:  # a notebook's own cap: flight_steps, say, becomes some tasks' steps
-            argument = name.rpartition("_")[2]
-            if arguments.get(argument) == full:
-                reduced[argument] = cap
-    return reduced

@@ -1,7 +1,8 @@
 """One run of a notebook: its parameters, its studies, and where its output may go."""
 
+import json
+import os
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,17 +11,17 @@ from IPython.display import Markdown
 from matplotlib.figure import Figure
 
 from ..agent import Agent
-from ..studies import edits, fetching, project
+from ..observed.reading import withdrawn
+from ..studies import edits, fetching, project, routing
 from ..studies.study import Study
-from ..support import progress
+from ..support import checks, progress
 from . import parameters, style
-from .outlook import outlook
 from .output import Files, Output
-from .preview import PREVIEW, capped, shortened, task_arguments
-from .routing import Route, input_file, running_notebook
+from .preview import PREVIEW, capped, shortened
 
 R = TypeVar("R")
 SCALE = ("walks", "steps", "agents", "episodes", "samples", "effort", "seed", "scheduler")
+TIMES = Path(__file__).with_name("times.json")  # of the published runs; `make times` writes it
 AGENT = ("damping", "glow_damping", "initial_h")
 
 
@@ -36,7 +37,7 @@ class Run:
 
     def __init__(self, name: str, namespace: dict[str, Any], **preview: Any) -> None:
         self.root = project.root()
-        record, file_name = project.published_parameters(self.root), running_notebook() or name
+        record, file_name = project.published_parameters(self.root), _running_notebook() or name
         if name not in record:  # such as the template's: the file's own name counts then
             name = file_name
         self._name, self._namespace = name, namespace
@@ -58,17 +59,25 @@ class Run:
             # The notebook gets a copy of a list, so that we notice if it edits the list later.
             namespace[parameter] = list(value) if isinstance(value, list) else value
 
-        folders = asked.get("figure_dir"), asked.get("data_dir")
-        self._route = Route(self.root, self.is_published, *folders)
-        self.output = Output(self._route.figures, parameters.stamp_of(self.changed))
+        # Only a command adds to the published results, or replaces a published figure.
+        self._is_by_command = "FORAGING_PROJECT" in os.environ
+        named = asked.get("figure_dir") or None
+        self._may_replace = bool(named) or self._is_by_command or not self.is_published
+        figures = routing.folder_for("figures", named, self.is_published)
+        self.output = Output(figures, parameters.stamp_of(self.changed))
+        self._has_told_time = False
+
+        if not published:
+            progress.say(f"Settings: {parameters.listed(self.parameters) or 'none'}")
         if is_copy:
             progress.say(
                 f"{file_name} gives Run the name {name!r}, so it counts as a copy, and leaves "
                 f"data/ and figures/ alone. To publish it, write Run({file_name!r}, ...)."
             )
-        if self._route.is_diverted:
+        self._tells_saves = not published or self.output.folder == routing.folder_for("figures")
+        if self._tells_saves:
             reason = self.output.stamp or "Not published yet"
-            progress.say(f"{reason}. The figures go to custom/figures/.")
+            progress.say(f"{reason}. The figures go to {self._shown(self.output.folder)}/.")
         if self.is_preview and (lists := shortened(asked, self._caps)):
             kept = " and ".join(f"{name} = {entries}" for name, entries in lists.items())
             progress.say(f"To be quick and still right, this preview takes only {kept}.")
@@ -78,22 +87,31 @@ class Run:
         given = self.parameters
         agent = Agent(**{name: given[name] for name in AGENT if name in given})
         scale = {name: given[name] for name in SCALE if name in given}
-        settings = {"folder": self._route.data, "agent": agent} | scale | settings
+        folder = self._asked.get("data_dir") or None
+        if self.is_published and self._is_by_command:
+            folder = routing.folder_for("data", folder, is_published=True)
+        settings = {"folder": folder, "agent": agent} | scale | settings
         return Study(**settings)
 
     def gather(self, request: Callable[[], R]) -> R:
         """Call `request`, which asks studies for results, once, and return what it returns.
 
-        If results are missing, their time is told before the work starts, with that of a preview
-        and that of the whole notebook as it was recorded.
+        Its progress is shown as one piece of work. The first time that results are missing, a line
+        says which, and how long the published run of the notebook took.
         """
-        in_preview, later = None, outlook(self._name, self.parameters)
-        if "preview" in self._asked and not self.is_preview:
-            if shortened(self._asked, self._caps).keys() <= {"cutoffs"}:
-                in_preview = partial(task_arguments, self._asked, self._caps)
-            elif later:  # a task does not show which entry of another list it is for
-                later += " With preview = True it takes only a few of the cases."
-        return fetching.gather(request, in_preview, later)
+        return fetching.gather(request, self._tell_time)
+
+    def _tell_time(self, missing: str) -> None:
+        if self._has_told_time or progress.style() == "off":
+            return
+        self._has_told_time = True
+        record, line = json.loads(TIMES.read_bytes()), f"Missing: {missing}."
+        if seconds := record["seconds"].get(self._name):
+            took = f"{seconds} s" if seconds < 90 else f"{seconds / 60:.0f} min"
+            line += f" From nothing, the published run took {took} on {record['cores']} cores."
+            if seconds >= 90 and not self.is_preview:
+                line += " With preview = True it takes about a minute."
+        progress.say(line)
 
     def file(self, name: str) -> Path:
         """The path of a file to read. A relative one starts at the notebook, or at the project."""
@@ -123,14 +141,20 @@ class Run:
                 f"{name} is not saved: {stale} changed after the set-up cell. Run all cells."
             )
             return
-        output = self.output
-        files = make(output)
-        if not self._route.may_replace and _would_replace(output, files):
-            # The code was edited, or cells were run out of order.
-            output = Output(self._route.custom_figures, "Differs from the published run")
-            progress.say(f"{name} differs from the published one, so it goes to custom/figures/.")
+        output, files = self.output, make(self.output)
+        is_diverted = not self._may_replace and output.would_replace(files)
+        if is_diverted:  # a cell was edited, or cells were run out of order
+            progress.say(f"{name} differs from the published one, which stays as it is.")
+            output = Output(routing.folder_for("figures"), "Differs from the published run")
             files = make(output)
+        replaces = output.would_replace(files)
         output.write(files)
+        if is_diverted or self._tells_saves or replaces:
+            saved = f"Saved in {self._shown(output.folder)}/: {', '.join(files)}."
+            progress.say(f"{saved} That replaced an earlier version." if replaces else saved)
+
+    def _shown(self, folder: Path) -> Path:
+        return folder.relative_to(self.root) if folder.is_relative_to(self.root) else folder
 
     def _edited_since(self) -> str:
         """The parameters that were given other values after this run was set up."""
@@ -148,10 +172,25 @@ def _asked_parameters(namespace: dict[str, Any], published: dict[str, Any]) -> d
     return asked | parameters.coerce(comparable, published)
 
 
-def _would_replace(output: Output, files: Files) -> bool:
-    """Whether one of the files exists with another content."""
-    for name, content in files.items():
-        path = output.folder / name
-        if path.exists() and path.read_bytes() != content:
-            return True
-    return False
+def input_file(name: Any, root: Path) -> Path:
+    """A file for a notebook to read: beside it, in the project, or else among the shipped ones."""
+    if not isinstance(name, str | os.PathLike) or not str(name).strip():
+        raise checks.error("the file", name, "a path")
+    path, homes = Path(os.path.expanduser(name)), list(dict.fromkeys([Path.cwd(), root]))
+    found = {(home / path).resolve() for home in homes if (home / path).is_file()}
+    if len(found) > 1:
+        both = " and ".join(sorted(map(str, found)))
+        raise ValueError(f"{name} may be either of {both}. Give the whole path")
+    if found:
+        return found.pop()
+    if (project.shipped() / path).is_file():
+        return project.shipped() / path
+    withdrawn.explain(path)
+    places = "" if path.is_absolute() else f" in {' or '.join(map(str, homes))}"
+    raise ValueError(f"there is no file {name}{places}")
+
+
+def _running_notebook() -> str | None:
+    """The name of the notebook's file, as the command or JupyterLab tells it."""
+    path = Path(os.environ.get("FORAGING_NOTEBOOK") or os.environ.get("JPY_SESSION_NAME", ""))
+    return path.stem if path.suffix == ".ipynb" else None

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 # Notebooks format their numbers through this module too.
-from ..studies.estimates import SIGMAS as SIGMAS
-from ..studies.estimates import at_least as at_least
-from ..studies.estimates import at_most as at_most
-from ..studies.estimates import over as over
-from ..studies.estimates import ratio as ratio
-from ..studies.estimates import with_error as with_error
-from ..studies.estimates import with_errors as with_errors
+from ..support.estimates import SIGMAS as SIGMAS
+from ..support.estimates import at_least as at_least
+from ..support.estimates import at_most as at_most
+from ..support.estimates import over as over
+from ..support.estimates import ratio as ratio
+from ..support.estimates import with_error as with_error
+from ..support.estimates import with_errors as with_errors
 
 WIDTH = 7.0  # inches: two journal columns
 # One colour-blind-safe colour and one marker for each kind of strategy, in every figure.

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..support import checks
-from . import files
 from .moves import GAP_FACTOR, between_fixes, duration, shares_lost, stretches
+from .reading import files
 from .tracks import as_tracks
 
 ROUNDS = 10  # of dropping fixes that are too fast, and so the most in a row that can go

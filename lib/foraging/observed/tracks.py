@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..support import checks
-from . import cells, columns, doubts, geodesy, rows, tables, times
-from .tables import Columns
+from .reading import cells, columns, doubts, geodesy, rows, tables, times
+from .reading.tables import Columns
 
 BLANKS = (0, -1, -999, -9999)  # what loggers write for both x and y when they have no fix
 FAR = 100  # usual moves: such a fix is a blank if all others are so far from it

@@ -64,10 +64,10 @@ def _check_install(client: Any) -> None:
             )
 
 
-def cores(scheduler: Any) -> int:
-    """How many tasks the cluster runs at once. It is an error if it cannot run any of ours."""
-    with connect(scheduler) as client:
-        return max(1, sum(client.nthreads().values()))
+def check(scheduler: Any) -> None:
+    """Raise an error if the cluster cannot run our tasks."""
+    with connect(scheduler):
+        pass
 
 
 def _on_one_core(task: Task) -> xr.Dataset:

@@ -34,16 +34,6 @@ def published_data() -> tuple[Path, ...]:
     return tuple(dict.fromkeys(folder / "data" for folder in (root(), shipped())))
 
 
-def custom_data() -> Path:
-    """The folder for all other results."""
-    return root() / "custom" / "data"
-
-
-def is_published(folder: Path, part: str) -> bool:
-    """Whether `folder` is the project's own `part`: its data or its figures."""
-    return any(folder.resolve() == (home / part).resolve() for home in (root(), shipped()))
-
-
 def published_parameters(folder: Path) -> dict[str, dict[str, Any]]:
     """{notebook: parameters}, as of the last `make refresh`."""
     path = folder / RECORD if (folder / RECORD).is_file() else shipped() / RECORD

@@ -1,64 +1,16 @@
-"""The Datasets that hold results: how tasks make them, and how notebooks read them."""
+"""Reads, joins and compares the Datasets that hold results."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from ..evaluation import Efficiency
 from ..policy import Policy
-from .estimates import ratio, with_error
-
-MEANINGS = {
-    "efficiency": "finds per time step, mean over walks",
-    "efficiency_sem": "standard error of the efficiency",
-    "spread": "standard deviation of the efficiency between agents",
-    "turn_probability": "probability to turn at this counter; the last value repeats",
-    "reward": "reward per time step, mean over walks",
-    "reward_sem": "standard error of the reward",
-    "action_probability": "probability of this action at this percept",
-    "decisions": "decisions made at this percept in all of the training",
-    "counter": "steps made since the heading was drawn",
-    "episode": "training episodes done",
-    "visits": "decisions made at this counter since the previous listed episode",
-    "sampling_error": "standard error of the turn probability",
-    "step_length_probability": "Pr(L); zero at lengths that are not listed",
-    "flown": "simulated flights of this length",
-    "expected": "flights of this length that Pr(L) predicts",
-    "round_trip_error": "largest relative error of the turn probability after Eqs. 3 and 5",
-    "gain": "d ln(efficiency) / d (weight moved to this length)",
-    "gain_sem": "standard error of the gain",
-    "gain_band": "half-width of the simultaneous 99% confidence band of the gain",
-}
-
-
-def dataset(**variables: Any) -> xr.Dataset:
-    """A result with these variables. Counters are numbered from 1."""
-    result = xr.Dataset(variables)
-    if "counter" in result.dims:
-        result["counter"] = np.arange(1, result.sizes["counter"] + 1)
-    return described(result)
-
-
-def described(result: xr.Dataset) -> xr.Dataset:
-    """The same Dataset, with the meaning of each variable written on it."""
-    for name in MEANINGS.keys() & result.variables.keys():
-        result[name].attrs["long_name"] = MEANINGS[name]
-    return result
-
-
-def scored(score: Efficiency) -> dict[str, Any]:
-    """The variables of one score."""
-    return {"efficiency": score.mean, "efficiency_sem": score.sem}
-
-
-def scored_along(dimension: str, scores: list[Efficiency]) -> dict[str, Any]:
-    """The variables of a series of scores."""
-    return {
-        "efficiency": (dimension, [score.mean for score in scores]),
-        "efficiency_sem": (dimension, [score.sem for score in scores]),
-    }
+from ..support.estimates import ratio, with_error
+from ..training import LearningCurve
+from .tasks.datasets import dataset, described
 
 
 def stacked_agents(runs: list[xr.Dataset]) -> xr.Dataset:
@@ -104,6 +56,28 @@ def mean_of(results: Sequence[xr.Dataset]) -> xr.Dataset:
     spread = max(between, np.sqrt(np.mean(sems**2)))
     sem = spread / np.sqrt(len(means))
     return dataset(efficiency=means.mean(), efficiency_sem=sem, spread=spread)
+
+
+def contest_table(
+    levy: list[xr.Dataset],
+    biexponential: list[xr.Dataset],
+    best_agents: list[xr.Dataset],
+    learning: list[xr.Dataset],
+) -> pd.DataFrame:
+    """The table of `Study.contest`, from a result of each kind for each world."""
+    table = pd.DataFrame()
+    table["levy"], table["levy_sem"] = efficiencies(levy)
+    table["biexponential"], table["biexponential_sem"] = efficiencies(biexponential)
+    table["best_agent"], table["best_agent_sem"] = efficiencies(best_agents)
+
+    levy_wins = table.levy > table.biexponential
+    table["benchmark"] = np.where(levy_wins, table.levy, table.biexponential)
+    table["benchmark_sem"] = np.where(levy_wins, table.levy_sem, table.biexponential_sem)
+
+    curves = [LearningCurve.of(result) for result in learning]
+    table["mean_agent"] = [curve.mean[-1] for curve in curves]
+    table["mean_agent_sem"] = [c.spread[-1] / np.sqrt(len(c.efficiency)) for c in curves]
+    return table
 
 
 def score_text(result: xr.Dataset) -> str:

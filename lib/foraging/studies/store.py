@@ -15,13 +15,14 @@ import xarray as xr
 
 from .. import environment
 from ..agent import Agent
+from ..cutoffs import Cutoffs
 from ..environment import Environment
 from ..policy import Policy
 from ..support import checks, digits
-from ..support.cutoffs import Cutoffs
 from ..support.files import write_atomically
 from ..world import World
 from . import edits
+from .tasks.kinds import identity
 
 FORMAT_VERSION = 1  # the layout of the files; raise it only with a migration
 MODEL_VERSION = 1  # raise it when any task gives other numbers for the same arguments
@@ -86,14 +87,6 @@ class Task:
         return result
 
 
-def identity(policy: Policy | np.ndarray) -> str:
-    """`Policy.identity`, also for the table that is a game's policy."""
-    if isinstance(policy, Policy):
-        return policy.identity()
-    rounded = digits.rounded_probabilities(policy)
-    return f"probabilities with sha256 {digits.sha256(rounded.tobytes())}"
-
-
 def _describe(value: Any) -> Any:
     """An argument of a task, as JSON can hold it."""
     for kind, always in ALWAYS.items():
@@ -143,15 +136,16 @@ def is_intact(result: xr.Dataset) -> bool:
     return result.attrs["checksum"] == _checksum(result)
 
 
-def peek(folder: Path, task: Task) -> xr.Dataset | None:
-    """The result of `task` if a sound file has it, and otherwise None, without a word."""
+def has(folder: Path, task: Task) -> bool:
+    """Whether a sound file holds the result of `task`. Unlike `load`, this says nothing."""
     with suppress(Exception):
-        return _parse((folder / task.name).read_bytes(), task.parameters).copy(deep=True)
-    return None
+        _parse((folder / task.name).read_bytes(), task.parameters)
+        return True
+    return False
 
 
-def load(folder: Path, task: Task) -> xr.Dataset | None:
-    """The stored result of `task`, or None. A damaged file is named and set aside."""
+def load(folder: Path, task: Task, read_only: bool = False) -> xr.Dataset | None:
+    """The result of `task`, or None. A damaged file is named, and copied if it will be replaced."""
     for name, parameters in task.labels().items():
         path = folder / name
         try:
@@ -163,8 +157,9 @@ def load(folder: Path, task: Task) -> xr.Dataset | None:
         except Exception as problem:  # a parser can fail in any way on arbitrary bytes
             message = f"{path} is damaged and will be recomputed ({problem!r:.80})"
             warnings.warn(message, stacklevel=2)
-            with suppress(PermissionError):  # published results may be read-only
-                write_atomically(path.with_suffix(".damaged"), content)
+            if not read_only:
+                with suppress(PermissionError):  # then it cannot be replaced either
+                    write_atomically(path.with_suffix(".damaged"), content)
             continue
         if (version := result.attrs["format_version"]) > FORMAT_VERSION:
             raise ValueError(

@@ -13,14 +13,14 @@ import xarray as xr
 from .. import environment
 from ..agent import Agent
 from ..environment import Environment
+from ..fast import limits
 from ..policy import Policy
-from ..support import checks, digits, labels, limits, threads
-from ..support.curves import LearningCurve
+from ..support import checks, digits, labels, threads
 from ..world import World
-from . import cluster, fetching, project, tasks
-from .results import best_agent, efficiencies, policy_of, stacked_agents
-from .store import Task, identity
-from .tasks.kinds import own_seed
+from . import cluster, fetching, project, routing, tasks
+from .results import best_agent, contest_table, efficiencies, policy_of, stacked_agents
+from .store import Task
+from .tasks.kinds import identity, own_seed
 
 # Where a learning curve is scored, in 12,000ths of the training.
 CHECKPOINTS = np.array([0, 25, 50, 100, 200, 400, 800, 1500, 2500, 4000, 6000, 9000, 12000]) / 12000
@@ -67,7 +67,7 @@ class Study:
         }
         folder, also = self.folder, checks.several(self.also)
         if folder is None:
-            folder, also = project.custom_data(), [*also, *project.published_data()]
+            folder, also = routing.folder_for("data"), [*also, *project.published_data()]
         place = checks.folder("folder", folder)
         checked["folder"] = os.path.expanduser(folder) if isinstance(folder, str) else place
         checked["also"] = tuple(checks.folder("also", other) for other in also)
@@ -76,11 +76,11 @@ class Study:
         walk_bytes = limits.WALK_BYTES * threads.worker_count(self.workers)
         checks.fits("walks", self.walks, walk_bytes * self.walks)
         if self.scheduler:
-            cluster.cores(self.scheduler)
+            cluster.check(self.scheduler)
 
     def fetch(self, wanted: Iterable[Task]) -> list[xr.Dataset]:
         """The results of `wanted`. Each one that is missing is stored as soon as it is done."""
-        folders = [Path(folder) for folder in (self.folder, *self.also) if folder is not None]
+        folders = [routing.folder_for("data", self.folder), *map(Path, self.also)]
         return fetching.fetch(checks.several(wanted), folders, self.scheduler, self.workers)
 
     def _walking(self, function: Callable[..., xr.Dataset], **arguments: Any) -> Task:
@@ -141,13 +141,19 @@ class Study:
 
     def learning(self, worlds: Worlds) -> list[xr.Dataset]:
         """Learning curves (agent, episode) and final policies (agent, counter)."""
-        runs, n = self.fetch(self._learning_tasks(_environments(worlds))), self.agents
+        return self._by_world(self.fetch(self._learning_tasks(_environments(worlds))))
+
+    def _by_world(self, runs: list[xr.Dataset]) -> list[xr.Dataset]:
+        n = self.agents
         return [stacked_agents(runs[start : start + n]) for start in range(0, len(runs), n)]
 
     def best_agents(self, worlds: Worlds) -> list[xr.Dataset]:
         """The agent with the best final score in each world: its policy, and a fresh score."""
         worlds = _environments(worlds)
-        winners = [best_agent(curves) for curves in self.learning(worlds)]
+        return self._best_agents(worlds, self.learning(worlds))
+
+    def _best_agents(self, worlds: list[Any], learning: list[xr.Dataset]) -> list[xr.Dataset]:
+        winners = [best_agent(curves) for curves in learning]
         scores = self.scores(zip(worlds, map(policy_of, winners), strict=True))
         return [
             score.assign(winner.drop_dims("episode"))
@@ -215,28 +221,15 @@ class Study:
         The error of mean_agent is that between agents; with one agent, that of its score.
         """
         worlds = _worlds(worlds)
-        # Asking for nearly all the work at once gives one forecast, and keeps all cores busy.
-        self.fetch(
+        found = self.fetch(  # all at once, which keeps all cores busy
             [self._walking(tasks.levy, world=world) for world in worlds]
             + [self._biexponential_task(world) for world in worlds]
             + self._learning_tasks(worlds)
         )
-        table = {}
-        table["levy"], table["levy_sem"] = efficiencies(self.levy(worlds))
-        table["biexponential"], table["biexponential_sem"] = efficiencies(
-            self.biexponential(worlds)
-        )
-        table["best_agent"], table["best_agent_sem"] = efficiencies(self.best_agents(worlds))
-
-        levy_wins = table["levy"] > table["biexponential"]
-        table["benchmark"] = np.where(levy_wins, table["levy"], table["biexponential"])
-        table["benchmark_sem"] = np.where(levy_wins, table["levy_sem"], table["biexponential_sem"])
-
-        curves = [LearningCurve.of(result) for result in self.learning(worlds)]
-        table["mean_agent"] = np.array([curve.mean[-1] for curve in curves])
-        spreads = np.array([curve.spread[-1] for curve in curves])
-        table["mean_agent_sem"] = spreads / np.sqrt(self.agents)
-        return pd.DataFrame(table, pd.Index([world.cutoff for world in worlds], name="cutoff"))
+        n = len(worlds)
+        levy, biexponential, learning = found[:n], found[n : 2 * n], self._by_world(found[2 * n :])
+        table = contest_table(levy, biexponential, self._best_agents(worlds, learning), learning)
+        return table.set_axis(pd.Index([world.cutoff for world in worlds], name="cutoff"))
 
 
 def _worlds(worlds: Any) -> list[Any]:

@@ -1,1 +1,1 @@
-"""What the core runs on: checks, seeds, the grid, threads, progress and plotting."""
+"""Checks, labels, seeds, threads, progress and the like. It imports nothing from the package."""

@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..kernels.field import NEVER
+import numpy as np
 
 
 class _Context(threading.local):
     cores: int | None = None  # that this worker may use; None outside a worker
-    stop = NEVER  # a flag, set when the work is no longer wanted
+    stop = np.zeros(1, np.uint8)  # a flag, set when the work is no longer wanted
     quiet = False  # whether larger work shows the progress
     listener: Callable[[float], object] | None = None  # gets the progress, in place of a display
-    request: Any = None  # the request for stored results that is being answered, if any
+    display: Any = None  # on which several pieces of work show their progress in turn
+    on_missing: Callable[[str], object] | None = None  # hears of results that are not stored
 
 
 current = _Context()

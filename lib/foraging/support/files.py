@@ -22,19 +22,23 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         aside.replace(path)
+    except OSError as error:  # that of a full disk names no file
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        aside.unlink(missing_ok=True)
+        with suppress(OSError):
+            aside.unlink()
 
 
 @contextmanager
 def claim(path: Path, wait: bool) -> Iterator[bool]:
     """Claim the making of `path` among processes. Yields False if another has it and not `wait`.
 
-    The system frees the claim of a process that dies. Where there are no locks, all get the claim.
+    The system frees the claim of a process that dies. Where it has no locks, all get the claim: a
+    mere file in the place of a lock would outlive a killed run, and others would wait for ever.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     marker = path.with_name(f".{path.name}.lock")
-    lock = filelock.FileLock(marker)
+    lock = filelock.FileLock(marker, fallback_to_soft=False)
     while not _acquire(lock):
         if not wait:
             yield False
@@ -54,7 +58,7 @@ def _acquire(lock: filelock.BaseFileLock) -> bool:
     try:
         lock.acquire(blocking=False)
     except filelock.Timeout:
-        return False
+        return isinstance(lock, filelock.SoftFileLock)  # all that a Python without fcntl has
     except (OSError, NotImplementedError):  # this file system has no locks
         pass
     return True

@@ -3,6 +3,7 @@
 import functools
 import math
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -46,10 +47,22 @@ def cores() -> int:
 
 
 @functools.cache
-def memory() -> int:
-    """In bytes."""
+def _shared_memory() -> int:
     limits = [psutil.virtual_memory().total]
     for group in _groups("memory"):
         words = _words(group / "memory.max") + _words(group / "memory.limit_in_bytes")
         limits += [int(word) for word in words if word.isdigit()]
+    return min(limits)
+
+
+def memory() -> int:
+    """In bytes. Of a limit from `ulimit -v` or `-d`, the libraries have already taken much."""
+    limits = [_shared_memory()]
+    if sys.platform == "linux":  # the others do not enforce these
+        import resource
+
+        for kind, taken in [(resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")]:
+            limit, _ = resource.getrlimit(kind)
+            if limit != resource.RLIM_INFINITY:
+                limits.append(max(0, limit - getattr(psutil.Process().memory_info(), taken)))
     return min(limits)

@@ -81,6 +81,21 @@ def _pools(pools: Any, ax: Any, longest: int, look: dict[str, Any]) -> Any:
     return ax
 
 
+def learning_curve(curve: Any, ax: Any, look: dict[str, Any]) -> Any:
+    """`LearningCurve.plot`."""
+    ax = axes(ax)
+    look = {"marker": "o", "markersize": 2.5} | full_names(look)
+    (line,) = ax.plot(curve.episodes, curve.mean, **look)
+    band = curve.mean - curve.spread, curve.mean + curve.spread
+    ax.fill_between(curve.episodes, *band, color=line.get_color(), alpha=0.25, linewidth=0)
+    last = max(10, curve.episodes[-1])
+    digits = len(str(int(last)))
+    linear = max(1, 10 ** (digits - 3))  # the axis is linear from 0 to here
+    ax.set_xscale("symlog", linthresh=linear, linscale=0.6)
+    ax.set(xlim=(-0.15 * linear, 1.25 * last), xlabel="Episodes", ylabel="Efficiency")
+    return ax
+
+
 def probabilities(ax: Any, x: np.ndarray, values: np.ndarray, **look: Any) -> None:
     """A curve on logarithmic axes. Zeros leave gaps, and a few values between gaps get stems."""
     from matplotlib.collections import LineCollection

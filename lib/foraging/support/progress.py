@@ -1,11 +1,13 @@
 """Progress and time left: a bar in JupyterLab or a terminal, sparse lines anywhere else."""
 
+import html
 import json
 import os
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from typing import Any
 
 from tqdm import tqdm
@@ -13,7 +15,7 @@ from tqdm import tqdm
 from . import context
 
 QUIET_SECONDS = 2.0  # shorter work shows nothing
-LINE_SECONDS = 15.0
+BAR_SECONDS, LINE_SECONDS = 0.5, 15.0  # between two reports
 
 # "Run All" scrolls past a cell's bar, so the same news is put in a corner of the window. It goes
 # away by itself, in case the kernel dies.
@@ -48,79 +50,77 @@ def say(line: str) -> None:
 
 def redirected(listener: Callable[[float], object]) -> AbstractContextManager[None]:
     """Hand this thread's progress to `listener`, as a share from 0 to 1, and show none."""
-    return context.changed(listener=listener)
+    return context.changed(listener=listener, quiet=False)
 
 
-def _paced(
-    label: str, total: float, pause: float, tell: Callable[[str], object]
-) -> Callable[[float], None]:
-    """A function that takes each amount of work done, and tells the time left now and then."""
-    start = first = done = 0.0
-    due = QUIET_SECONDS
+class _Display:
+    """Shows work once it has lasted a while. Afterwards only lines stay, and never a bar."""
 
-    def advance(amount: float) -> None:
-        nonlocal start, first, done, due
-        done += amount
-        if not first:  # the clock starts after the first piece, which may have had to compile
-            start, first = time.monotonic(), done
-        gone = time.monotonic() - start
-        if gone >= due and first < done < total:
-            left = tqdm.format_interval(gone * (total - done) / (done - first))
-            tell(f"{label}: {done / total:.0%}, {left} left")
-            due = gone + pause
+    def __init__(self) -> None:
+        self._style, self._due = style(), time.monotonic() + QUIET_SECONDS
+        self._outputs: list[Any] = []  # in a notebook
+        self._width = 0  # of the bar in a terminal
 
-    return advance
+    def show(self, text: str, share: float) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + (BAR_SECONDS if self._style == "bar" else LINE_SECONDS)
+        if self._style == "lines":
+            say(text)
+        elif self._style == "bar" and _in_kernel():
+            # Plain HTML, since a widget turns into an error message in a saved notebook.
+            bar = f'<progress value="{share:.3f}"></progress> {html.escape(text)}'
+            self._put({"text/html": bar}, {"application/javascript": CORNER % json.dumps(text)})
+        elif self._style == "bar":
+            self._width = shutil.get_terminal_size().columns - 1
+            bar = tqdm.format_meter(share, 1, 0, self._width, text, bar_format="{desc} |{bar}|")
+            print(bar, end="\r", file=sys.stderr, flush=True)
+
+    def _put(self, *contents: dict[str, str]) -> None:
+        from IPython.display import DisplayHandle
+
+        is_new = not self._outputs
+        self._outputs = self._outputs or [DisplayHandle() for _ in contents]
+        for output, content in zip(self._outputs, contents):
+            show = output.display if is_new else output.update
+            show(content | {"text/plain": ""}, raw=True)
+
+    def close(self) -> None:
+        if self._outputs:
+            self._put({}, {})
+        if self._width:
+            print(" " * self._width, end="\r", file=sys.stderr, flush=True)
 
 
 @contextmanager
-def _corner() -> Iterator[Callable[[str], None]]:
-    handle: Any = None
-
-    def tell(text: str) -> None:
-        nonlocal handle
-        if _in_kernel():
-            from IPython.display import display
-
-            script = {"application/javascript": CORNER % json.dumps(text), "text/plain": ""}
-            if handle is None:
-                handle = display(script, raw=True, display_id=True)
-            else:
-                handle.update(script, raw=True)
-
-    try:
-        yield tell
-    finally:
-        if handle is not None:  # so that a saved notebook does not show it again
-            handle.update({"text/plain": ""}, raw=True)
+def one_display() -> Iterator[_Display]:
+    """All work inside shows on one display, so that many short pieces do not pass in silence."""
+    if context.current.display:
+        yield context.current.display
+    else:
+        with closing(_Display()) as display, context.changed(display=display):
+            yield display
 
 
 @contextmanager
 def progress(label: str | None, total: float) -> Iterator[Callable[[float], object]]:
     """Yields a function to call with each amount of work done. No label, no display."""
     listener = context.current.listener
-    if label and listener:
-        done = 0.0
+    start = first = done = 0.0
 
-        def advance(amount: float) -> None:
-            nonlocal done
-            done += amount
+    def advance(amount: float) -> None:
+        nonlocal start, first, done
+        done += amount
+        if not first:  # the clock starts after the first piece, which may have had to compile
+            start, first = time.monotonic(), done
+        if label and listener:
             listener(done / (total or 1))
+        elif label and done < total:
+            text = f"{label}: {done / total:.0%}"
+            if done > first:
+                seconds = (time.monotonic() - start) * (total - done) / (done - first)
+                text += f", {tqdm.format_interval(seconds)} left"
+            display.show(text, done / total)
 
+    with one_display() as display:
         yield advance
-    elif label and style() == "bar":
-        from tqdm.auto import tqdm as bar
-
-        look = {"bar_format": "{l_bar}{bar}| {elapsed} gone, {remaining} left", "smoothing": 0}
-        shown = bar(total=total, desc=label, delay=QUIET_SECONDS, leave=False, **look)
-        with shown, _corner() as tell:
-            advance_corner = _paced(label, total, 1.0, tell)
-
-            def advance_both(amount: float) -> None:
-                shown.update(min(amount, total - shown.n))
-                advance_corner(amount)
-
-            yield advance_both
-    elif label and style() == "lines":
-        yield _paced(label, total, LINE_SECONDS, say)
-    else:
-        yield lambda amount: None

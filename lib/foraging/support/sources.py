@@ -1,35 +1,22 @@
 """The package's own source files, as they were when it was imported and as they are now."""
 
-import os
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
-WITHOUT_CODE = ("__pycache__", "compendium")  # the second has an installed package's results
+LEVELS = ("*.py", "*/*.py", "*/*/*.py")  # deeper down lie an installed package's many results
 Sources = dict[str, bytes]  # by their paths within the package, such as "kernels/field.py"
 
 
-def read(folder: Path = PACKAGE) -> Sources:
+def read() -> Sources:
     """The files that can be imported. An editor's copies have other names."""
     sources = {}
-    for name, path in _modules(str(folder), ""):
-        with suppress(OSError), open(path, "rb") as file:  # an editor may be saving it just now
-            sources[name] = file.read()
+    for path in (path for level in LEVELS for path in PACKAGE.glob(level)):
+        within = path.relative_to(PACKAGE)
+        if all(part.isidentifier() for part in within.with_suffix("").parts):
+            with suppress(OSError):  # an editor may be saving it just now
+                sources[within.as_posix()] = path.read_bytes()
     return sources
-
-
-def _modules(folder: str, prefix: str) -> Iterator[tuple[str, str]]:
-    """Studies look at every request, so this passes over the folders that can hold no code."""
-    with suppress(OSError), os.scandir(folder) as entries:
-        for entry in entries:
-            stem, ending = os.path.splitext(entry.name)
-            if not stem.isidentifier() or stem in WITHOUT_CODE:
-                continue
-            if ending == ".py":
-                yield prefix + entry.name, entry.path
-            elif not ending and entry.is_dir(follow_symlinks=False):
-                yield from _modules(entry.path, f"{prefix}{stem}/")
 
 
 AT_IMPORT = read()

@@ -6,7 +6,7 @@ worker's cores and shows no progress of its own.
 """
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
@@ -86,6 +86,16 @@ def tracked(label: str | None, total: float) -> Iterator[Callable[[float], objec
 def call(function: Callable[[], R]) -> R:
     """function(), on a thread, so that an interrupt need not wait for a kernel to return."""
     return run(lambda _: function(), [None], 1)[0]
+
+
+def in_turn(function: Callable[[T], R], items: Sequence[T], label: str) -> list[R]:
+    """[function(item) for item in items], on this thread, and shown as one piece of work."""
+    results = []
+    with tracked(label, len(items)) as advance:
+        for item in items:
+            results.append(function(item))
+            advance(1)
+    return results
 
 
 def run(

@@ -8,11 +8,11 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
+from ...cutoffs import Cutoffs
 from ...policy import Policy
-from ...studies.estimates import with_error
 from ...studies.study import Study
 from ...support import checks, progress, threads
-from ...support.cutoffs import Cutoffs
+from ...support.estimates import with_error
 from ...world import World
 from .display import comparison, picture
 from .laboratory import WALKS, Laboratory, Strategy
@@ -133,7 +133,32 @@ class Explorer(widgets.VBox):
             values["patches"] = values["spread"] = None
         if self.uncertain.value:
             values["cutoff"] = self._law
+        if values["destructive"]:  # its slider is off then
+            values["cutoff"] = None
+        self._check_controls(**values)
         return World(**values)
+
+    def _check_controls(
+        self, cutoff: Any, radius: float, patches: int | None, n_targets: int, **_: Any
+    ) -> None:
+        """Refuse the settings that contradict each other, in the words of the controls."""
+        if isinstance(cutoff, Cutoffs):
+            lowest, is_discrete = cutoff.quantile(0), bool(cutoff.listed)
+            if lowest < radius or (lowest == radius and is_discrete):
+                raise ValueError(
+                    f"The uncertain cutoff can be as low as {lowest:.3g}, which Radius "
+                    f"({radius:g}) must stay below. Lower Radius, or untick Uncertain cutoff."
+                )
+        elif cutoff is not None and cutoff <= radius:
+            raise ValueError(
+                f"Cutoff ({cutoff:g}) must be above Radius ({radius:g}). "
+                "Raise Cutoff, or lower Radius."
+            )
+        if patches and patches > n_targets:
+            raise ValueError(
+                f"Patches ({patches}) cannot exceed Targets ({n_targets}). "
+                "Lower Patches, or raise Targets."
+            )
 
     def _update(self, text: str | None = None, png: bytes | None = None, busy: bool = True) -> None:
         """Change what is shown, unless this thread's work has been stopped."""

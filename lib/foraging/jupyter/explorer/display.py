@@ -5,7 +5,7 @@ import io
 from matplotlib.figure import Figure
 
 from ...evaluation import Efficiency
-from ...studies.estimates import SIGMAS, ratio, with_error
+from ...support.estimates import SIGMAS, ratio, with_error
 from ...walker import trajectory
 from ...world import World
 from ..style import LOOKS

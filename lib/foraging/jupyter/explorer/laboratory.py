@@ -13,9 +13,8 @@ from ...policy import Policy
 from ...studies import fetching
 from ...studies.results import best_agent, policy_of
 from ...studies.study import CHECKPOINTS, Study
-from ...support.curves import LearningCurve
 from ...support.seeds import subseed
-from ...training import train
+from ...training import LearningCurve, train
 from ...world import World
 
 WALKS = 1000  # of a score, which then takes a tenth of a second

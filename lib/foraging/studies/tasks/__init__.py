@@ -1,7 +1,6 @@
 """The units of a study. Each is a pure function of its arguments and returns a labelled Dataset.
 
 Each derives its random streams from the seed, its own name and its world, so no two share walks.
-Above each task stand its check and its cost, which `kinds.task` attaches to it.
 """
 
 from .agents import exploration, imitation, learning

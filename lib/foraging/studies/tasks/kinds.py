@@ -1,14 +1,20 @@
-"""What is known about a kind of task before it runs: what to call it, its limits and its cost."""
+"""What all tasks share: a name for messages, a check before the work starts, and their seeds."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
+from ... import environment
 from ...environment import Environment
-from ...support import limits, seeds
-from ..stopwatch import Cost
+from ...fast import limits
+from ...policy import Policy
+from ...support import checks, digits, seeds
+from ...world import World
 
 F = TypeVar("F", bound=Callable[..., Any])
+EMPTY = World(cutoff=1, size=1e9, n_targets=1)  # where a task walks that is given no world
 
 
 class Room(NamedTuple):
@@ -22,22 +28,44 @@ class Room(NamedTuple):
         limits.check_memory(world, self.workers, walks, steps, checkpoints, self.jobs)
 
 
+def check_arguments(
+    room: Room,
+    world: Environment = EMPTY,
+    walks: int = 0,
+    steps: int = 0,
+    checkpoints: Sequence[int] = (),
+    counters: int = 0,
+    **others: Any,
+) -> None:
+    """Refuse what a task would refuse. In all of ours, arguments of one name mean the same."""
+    environment.checked(world)
+    if "policy" in others:
+        world.checked_policy(others["policy"])
+    if "agent" in others:
+        others["agent"].check_actions(world.actions)
+    if "expert" in others:
+        checks.instance("expert", others["expert"], Policy)
+    if others.get("start") is not None:
+        checks.instance("start", others["start"], Policy)
+    room.check(world, walks, steps, len(checkpoints))
+    checks.fits("counters", counters, room.jobs * limits.STEP_BYTES * counters)
+
+
 class Kind(NamedTuple):
-    """`check` takes a Room and `cost` a Stopwatch, and both the task's arguments after that."""
+    """`check` takes a Room, and the task's arguments after that."""
 
     singular: str = "result"
     plural: str = "results"
     check: Callable[..., None] | None = None
-    cost: Callable[..., Cost] | None = None
 
 
 def task(
-    singular: str, plural: str, check: Callable[..., None], cost: Callable[..., Cost]
+    singular: str, plural: str, check: Callable[..., None] = check_arguments, cost: Any = None
 ) -> Callable[[F], F]:
-    """Attach its Kind to a task's function."""
+    """Attach its Kind to a task's function. `cost`, which version 0.3 took, is ignored."""
 
     def attach(function: F) -> F:
-        vars(function)["kind"] = Kind(singular, plural, check, cost)
+        vars(function)["kind"] = Kind(singular, plural, check)
         return function
 
     return attach
@@ -47,6 +75,14 @@ def kind_of(function: Callable[..., Any]) -> Kind:
     """Of a user's own function, nothing is known."""
     kind = getattr(function, "kind", None)
     return kind if isinstance(kind, Kind) else Kind()
+
+
+def identity(policy: Policy | np.ndarray) -> str:
+    """`Policy.identity`, also for the table that is a game's policy."""
+    if isinstance(policy, Policy):
+        return policy.identity()
+    rounded = digits.rounded_probabilities(policy)
+    return f"probabilities with sha256 {digits.sha256(rounded.tobytes())}"
 
 
 def own_seed(seed: int, world: Environment, *purpose: object) -> int:

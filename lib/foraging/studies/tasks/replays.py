@@ -1,30 +1,16 @@
 """Tasks that choose a winner as the authors' code does, to see what it would report."""
 
-from typing import Any
-
 import xarray as xr
 
 from ...analysis import replay
 from ...policy import Policy
-from ...support import checks
+from ...support import threads
 from ...world import World
-from ..results import dataset
-from ..stopwatch import Cost, Stopwatch
-from .guesses import UNSURE, good_policy
-from .kinds import Room, own_seed, task
+from .datasets import dataset
+from .kinds import own_seed, task
 
 
-def _check(room: Room, world: World, walks: int, steps: int, **_: Any) -> None:
-    room.check(checks.instance("world", world, World), walks, steps)
-
-
-def _choices_cost(
-    watch: Stopwatch, world: World, policies: list[Policy], n: int, walks: int, steps: int, **_: Any
-) -> Cost:
-    return n * len(policies) * watch.scoring(world, policies[-1], walks, steps) + UNSURE
-
-
-@task("replayed choice", "replayed choices", _check, _choices_cost)
+@task("replayed choice", "replayed choices")
 def replayed_choices(
     world: World, policies: list[Policy], n: int, walks: int, steps: int, seed: int
 ) -> xr.Dataset:
@@ -34,17 +20,14 @@ def replayed_choices(
         stream = own_seed(seed, world, "replayed choice", repeat, candidate, policy.identity())
         return replay.score_in_one_layout(world, policy, walks, steps, stream)
 
-    scores = [[score(repeat, *each) for each in enumerate(policies)] for repeat in range(n)]
+    def score_all(repeat: int) -> list[float]:
+        return [score(repeat, *each) for each in enumerate(policies)]
+
+    scores = threads.in_turn(score_all, range(n), "Replaying")
     return dataset(trial_efficiency=(("repeat", "trial"), scores))
 
 
-def _search_cost(
-    watch: Stopwatch, world: World, samples: int, walks: int, steps: int, **_: Any
-) -> Cost:
-    return 2 * samples * watch.scoring(world, good_policy(world), walks, steps) + UNSURE
-
-
-@task("replayed search", "replayed searches", _check, _search_cost)
+@task("replayed search", "replayed searches")
 def replayed_search(
     world: World,
     d2: float,

@@ -1,48 +1,31 @@
 """Tasks that walk with a frozen policy."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ... import environment
 from ...environment import Environment
-from ...evaluation import efficiency
+from ...evaluation import Efficiency, efficiency
 from ...policy import Policy
+from ...support import threads
 from ...support.seeds import subseed
 from ...walker import trajectory
 from ...world import World
-from ..results import dataset, scored, scored_along
-from ..stopwatch import Cost, Stopwatch
-from ..store import identity
-from .kinds import Room, own_seed, task
+from .datasets import dataset, scored, scored_along
+from .kinds import EMPTY, identity, own_seed, task
 
-EMPTY = World(cutoff=1, size=1e9, n_targets=1)
 LONGEST_COUNTED = 20  # in `flights`, this length stands for all longer ones too
 
 
-def _check_score(
-    room: Room, world: Environment, policy: Any, walks: int, steps: int, **_: Any
-) -> None:
-    environment.checked(world).checked_policy(policy)
-    room.check(world, walks, steps)
-
-
-def _score_cost(
-    watch: Stopwatch, world: Environment, policy: Any, walks: int, steps: int, **_: Any
-) -> Cost:
-    return watch.one_of_many_scores(world, policy, walks, steps)
-
-
-@task("score", "scores", _check_score, _score_cost)
+@task("score", "scores")
 def score(world: Environment, policy: Any, walks: int, steps: int, seed: int) -> xr.Dataset:
     """The efficiency of one policy. With more `walks`, it begins with the same ones."""
     stream = own_seed(seed, world, "score", identity(policy))
     return dataset(**scored(efficiency(world, policy, walks, steps, stream)))
 
 
-@task("score", "scores", _check_score, _score_cost)
+@task("score", "scores")
 def winner(
     world: Environment, policy: Any, contest: str, walks: int, steps: int, seed: int
 ) -> xr.Dataset:
@@ -54,49 +37,34 @@ def winner(
     return dataset(**scored(efficiency(world, policy, walks, steps, stream)))
 
 
-def _repeats_cost(watch: Stopwatch, n: int, **arguments: Any) -> Cost:
-    return n * _score_cost(watch, **arguments)
-
-
-@task("repeated score", "repeated scores", _check_score, _repeats_cost)
+@task("repeated score", "repeated scores")
 def repeats(
     world: World, policy: Policy, n: int, shared: bool, walks: int, steps: int, seed: int
 ) -> xr.Dataset:
     """One policy scored n times. If `shared`, all walks of a score are in one layout."""
-    scores = []
-    for k in range(n):
+
+    def repeat(k: int) -> Efficiency:
         stream = own_seed(seed, world, "repeat", shared, k)
         layout_seed = stream if shared else None
-        scores.append(efficiency(world, policy, walks, steps, stream, layout_seed=layout_seed))
+        return efficiency(world, policy, walks, steps, stream, layout_seed=layout_seed)
+
+    scores = threads.in_turn(repeat, range(n), "Repeating")
     return dataset(**scored_along("repeat", scores))
 
 
-def _rewards_cost(
-    watch: Stopwatch, world: World, policy: Policy, walks: int, steps: int, **_: Any
-) -> Cost:
-    def walk(walks: int, steps: int) -> None:
-        for _ in range(walks):
-            trajectory(world, policy, steps)
-
-    return Cost(exclusive=watch.sample(("stepping", world), walk, walks, steps).seconds)
-
-
-@task("mean reward", "mean rewards", _check_score, _rewards_cost)
+@task("mean reward", "mean rewards")
 def rewards(world: World, policy: Policy, walks: int, steps: int, seed: int) -> xr.Dataset:
     """The mean reward of a walker that is moved step by step, as a learner would move it."""
     stream = own_seed(seed, world, "rewards", policy.identity())
-    means = [
-        trajectory(world, policy, steps, subseed(stream, k)).found.mean() for k in range(walks)
-    ]
+
+    def mean_reward(k: int) -> float:
+        return trajectory(world, policy, steps, subseed(stream, k)).found.mean()
+
+    means = threads.in_turn(mean_reward, range(walks), "Stepping")
     return dataset(reward=np.mean(means), reward_sem=np.std(means, ddof=1) / np.sqrt(walks))
 
 
-# Counting flights takes one such walk, in an empty world.
-_check_flights = partial(_check_score, world=EMPTY, walks=1)
-_flights_cost = partial(_rewards_cost, world=EMPTY, walks=1)
-
-
-@task("count of flights", "counts of flights", _check_flights, _flights_cost)
+@task("count of flights", "counts of flights")
 def flights(policy: Policy, steps: int, seed: int) -> xr.Dataset:
     """Lengths flown with a decision at every step and no target near; 20 stands for 20 or more."""
     counters = trajectory(EMPTY, policy, steps, subseed(seed, policy.identity())).counters

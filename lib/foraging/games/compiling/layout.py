@@ -1,0 +1,81 @@
+"""How compiled code holds a game's state.
+
+Mostly it is a record, which is fastest. If the step assigns whole arrays to fields, it is a
+structure of references, so that `old = s.pos` and `s.a, s.b = s.b, s.a` work as in Python.
+"""
+
+import keyword
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba import types
+from numba.experimental import structref
+
+from ..freezing import bytecode
+from ..game import Game
+from ..kernels.loops import start_record
+
+
+@structref.register
+class ReferencesType(types.StructRef):
+    """numba's type of a structure of references."""
+
+
+class References(structref.StructRefProxy):
+    """One of them, outside compiled code."""
+
+
+structref.define_boxing(ReferencesType, References)
+
+
+class Layout(NamedTuple):
+    """One way to hold the state."""
+
+    kind: Any  # numba's type of `s`
+    start: Callable[[np.ndarray], Any]  # compiled: the `s` of a new episode, from `first_state`
+    begin: Callable[[np.ndarray], Any]  # the same, for use in Python
+    read: Callable[[Any], dict[str, Any]]  # the fields of an `s`
+
+
+def first_state(game: Game) -> np.ndarray:
+    """Two records: the state at the start of an episode, and room for the present one."""
+    fields = {name: np.asarray(value) for name, value in sorted(game.fields.items())}
+    layout: list[Any] = [(name, value.dtype, value.shape) for name, value in fields.items()]
+    if not layout:
+        layout = [("_", float)]  # a record needs a field
+    states = np.zeros(2, np.dtype(layout, align=True))
+    for name, value in fields.items():
+        states[name] = value
+    return states
+
+
+def layout_of(game: Game) -> Layout:
+    """The one that the game's step needs."""
+    record = first_state(game).dtype
+    arrays = {name for name, value in game.fields.items() if np.ndim(value)}
+    if any(arrays & bytecode.assigned_attributes(code) for code in game.program.codes):
+        return _references(record)
+    names = list(game.fields)
+    kind = numba.from_dtype(record)
+    return Layout(kind, start_record, lambda states: states[1], lambda s: {n: s[n] for n in names})
+
+
+def _references(record: np.dtype) -> Layout:
+    names = [name for name in record.names or () if not keyword.iskeyword(name)]
+    kind = ReferencesType([(name, _field_type(record[name])) for name in names])
+    # Compiled code has to spell out the name of a field, so these two functions are made as text.
+    lines = ["def start(states):", "    s, first = new(kind), states[0]"]
+    for name in names:
+        lines.append(f"    s.{name} = first[{name!r}]{'.copy()' if record[name].shape else ''}")
+    lines += ["    return s", "def values(s):", f"    return {''.join(f's.{n}, ' for n in names)}"]
+    made: dict[str, Any] = {"new": structref.new, "kind": kind}
+    exec("\n".join(lines), made)
+    start, values = numba.njit(made["start"]), numba.njit(made["values"])
+    return Layout(kind, start, start, lambda s: dict(zip(names, values(s))))
+
+
+def _field_type(field: np.dtype) -> Any:
+    number = numba.from_dtype(field.base)
+    return types.Array(number, field.ndim, "C") if field.shape else number

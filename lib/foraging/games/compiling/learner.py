@@ -1,0 +1,61 @@
+"""An agent that learns a game. `train` uses this, and `kernels/learning.py` does the work."""
+
+import numpy as np
+
+from ... import environment
+from ...agent import Agent
+from ...support import seeds
+from ..game import Game
+from ..kernels.learning import EXCESS, KEPT, Learner
+from .scoring import STEPS_PER_CALL, play
+
+
+@environment.new_trainee.register(Game)
+class Trainee:
+    """An agent in a game."""
+
+    def __init__(self, game: Game, agent: Agent, steps: int, seed: int) -> None:
+        game.warn_if_edited()
+        self.game, self.agent, self.steps = game, agent, steps
+        self.learner = new_learner(game, agent)
+        self.bits = np.random.PCG64(seeds.sequence(seed, "game", "training"))
+        self.episodes_per_call = max(1, min(10**5, STEPS_PER_CALL // steps))
+
+    def practise(self, episodes: int) -> None:
+        """Train on. The episodes get the next rows of `streams(..., seed, "training")`."""
+        kind = "softmax" if self.agent.softmax else "linear"
+        play(self.game, self.learner, kind, self.bits.random_raw((episodes, 8)), self.steps)
+
+    def report(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The h-values, the policy, and the visits since the last report."""
+        h = h_values(self.learner)
+        visits = self.learner.visits.reshape(-1, self.game.actions).sum(axis=1)
+        self.learner.visits[:] = 0
+        return h, self.agent.probabilities(h), visits
+
+
+def new_learner(game: Game, agent: Agent) -> Learner:
+    """The arrays of an untrained agent."""
+    edges = game.percepts * game.actions
+    fade = 1 - agent.glow_damping
+    return Learner(
+        initial=np.array(agent.initial_h),
+        keep=1 - agent.damping,
+        fade=fade,
+        per_fade=1 / (fade or 1),
+        softmax=agent.softmax or 0.0,
+        replacing=agent.replacing_glow,
+        edges=np.zeros(2 * edges),
+        running=np.array([1.0, 1, 1, 0]),
+        glowing=np.zeros(edges, np.int64),
+        changed=np.zeros(edges, np.int64),
+        is_changed=np.zeros(edges, bool),
+        lengths=np.zeros(2, np.int64),
+        visits=np.zeros(edges, np.int64),
+    )
+
+
+def h_values(learner: Learner) -> np.ndarray:
+    """(percepts, actions), between episodes."""
+    excess = learner.edges[EXCESS::2].reshape(-1, len(learner.initial))
+    return learner.initial + learner.running[KEPT] * excess

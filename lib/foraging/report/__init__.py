@@ -1,0 +1,1 @@
+"""The paper's `claims`, each as a rule, and the `findings` that such rules give."""

@@ -1,0 +1,58 @@
+"""Makes the Datasets that tasks return."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...evaluation import Efficiency
+
+MEANINGS = {
+    "efficiency": "finds per time step, mean over walks",
+    "efficiency_sem": "standard error of the efficiency",
+    "spread": "standard deviation of the efficiency between agents",
+    "turn_probability": "probability to turn at this counter; the last value repeats",
+    "reward": "reward per time step, mean over walks",
+    "reward_sem": "standard error of the reward",
+    "action_probability": "probability of this action at this percept",
+    "decisions": "decisions made at this percept in all of the training",
+    "counter": "steps made since the heading was drawn",
+    "episode": "training episodes done",
+    "visits": "decisions made at this counter since the previous listed episode",
+    "sampling_error": "standard error of the turn probability",
+    "step_length_probability": "Pr(L); zero at lengths that are not listed",
+    "flown": "simulated flights of this length",
+    "expected": "flights of this length that Pr(L) predicts",
+    "round_trip_error": "largest relative error of the turn probability after Eqs. 3 and 5",
+    "gain": "d ln(efficiency) / d (weight moved to this length)",
+    "gain_sem": "standard error of the gain",
+    "gain_band": "half-width of the simultaneous 99% confidence band of the gain",
+}
+
+
+def dataset(**variables: Any) -> xr.Dataset:
+    """A result with these variables. Counters are numbered from 1."""
+    result = xr.Dataset(variables)
+    if "counter" in result.dims:
+        result["counter"] = np.arange(1, result.sizes["counter"] + 1)
+    return described(result)
+
+
+def described(result: xr.Dataset) -> xr.Dataset:
+    """The same Dataset, with the meaning of each variable written on it."""
+    for name in MEANINGS.keys() & result.variables.keys():
+        result[name].attrs["long_name"] = MEANINGS[name]
+    return result
+
+
+def scored(score: Efficiency) -> dict[str, Any]:
+    """The variables of one score."""
+    return {"efficiency": score.mean, "efficiency_sem": score.sem}
+
+
+def scored_along(dimension: str, scores: list[Efficiency]) -> dict[str, Any]:
+    """The variables of a series of scores."""
+    return {
+        "efficiency": (dimension, [score.mean for score in scores]),
+        "efficiency_sem": (dimension, [score.sem for score in scores]),
+    }
