@@ -4,12 +4,12 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
+from helpers import ROOT
+
 pytestmark = [pytest.mark.install, pytest.mark.timeout(1800)]  # downloads can be slow
-ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])

@@ -18,16 +18,25 @@ import pytest
 import foraging as fg
 from foraging import environment
 from foraging.support import aliases
+from helpers import ROOT
 
 PACKAGE = Path(fg.__file__).parent
-CORE = {"top", "kernels", "support"}
-MAY_IMPORT = dict.fromkeys(CORE, CORE) | {
+MODEL = {"world", "policy", "agent", "cutoffs", "environment"}  # the top's lower half
+CORE = {"support", "kernels", "model", "fast", "top"}
+MAY_IMPORT = {
+    "support": set(),
+    "kernels": set(),
+    "model": {"support"},
+    "fast": {"support", "kernels", "model"},
+    "top": {"support", "model", "fast"},
     "analysis": CORE,
     "games": CORE,
-    "observed": CORE,
+    "observed": {"support", "model"},
     "gym": CORE | {"games"},
     "studies": CORE | {"analysis"},
-    "jupyter": CORE | {"analysis", "studies"},
+    "report": {"support", "model", "studies"},
+    "jupyter": CORE | {"analysis", "observed", "studies"},
+    "commands": {"support", "studies", "jupyter"},
 }
 
 
@@ -41,9 +50,11 @@ MODULES = {name_of(path): path for path in PACKAGE.rglob("*.py")}
 
 
 def part_of(module):
-    """The folder of a module, or "top"."""
-    parts = MODULES[module].relative_to(PACKAGE).parts
-    return parts[0] if len(parts) > 1 else "top"
+    """The folder of a module, or else "model" or "top"."""
+    first, *rest = MODULES[module].relative_to(PACKAGE).with_suffix("").parts
+    if rest:
+        return first
+    return "model" if first in MODEL else "top"
 
 
 def imports(module):
@@ -92,7 +103,15 @@ def test_a_study_of_worlds_loads_no_games_and_no_notebooks(tmp_path):
 def test_each_folder_imports_only_what_lies_below_it():
     for module in MODULES:
         allowed = MAY_IMPORT[part_of(module)] | {part_of(module)}
-        assert {part_of(other) for other in own_imports(module)} <= allowed, module
+        others = own_imports(module) - {"foraging.support.aliases"}  # any folder may have old paths
+        assert {part_of(other) for other in others} <= allowed, module
+
+
+def test_the_tests_have_the_folders_of_the_package():
+    def folders(pattern, home):
+        return {path.parent.name for path in home.glob(pattern)}
+
+    assert folders("*/test_*.py", ROOT / "tests") == folders("*/__init__.py", PACKAGE)
 
 
 def test_there_is_no_import_cycle():
@@ -114,6 +133,14 @@ def test_games_keep_private_numba_in_one_file():
         path.name for path in PACKAGE.glob("games/**/*.py") if private.search(path.read_text())
     ]
     assert having == ["numba_private.py"]
+
+
+def test_private_numba_is_not_loaded_until_a_game_is_compiled():
+    code = "game = fg.Game(lambda s, action, rng: (0, rng.random()), 1, 1, {})\n"
+    code += "fg.Player(game).step(0), fg.trajectory(game, [[1]], 3)\n"
+    loaded = parts_loaded_by(code)[1]
+    assert "foraging.games.game" in loaded
+    assert "foraging.games.compiling.numba_private" not in loaded
 
 
 def test_every_alias_leads_to_a_module_and_hides_none():
@@ -185,7 +212,7 @@ def test_another_environment_needs_no_change_to_the_package(tmp_path):
 
 
 def test_the_readme_points_to_code_that_is_there():
-    section = (PACKAGE.parents[1] / "README.md").read_text().split("## Where the code is")[1]
+    section = (ROOT / "README.md").read_text().split("## Where the code is")[1]
     pointers = re.findall(r"\[`([\w.]+)`\]\(lib/foraging/([\w/]+\.py)\)", section)
     assert ("Agent.learn", "agent.py") in pointers
     for name, file in pointers:

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import foraging as fg
-from games import LINE, PLANE
+from example_games import LINE, PLANE
 
 
 @pytest.fixture

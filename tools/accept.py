@@ -7,8 +7,10 @@ import sys
 from foraging.studies import edits, store
 from foraging.support.files import write_atomically
 
-# These compute a sample of every kind of result anew, and compare it with what was stored.
-COMPARISONS = ["tests/test_data.py", "tests/test_released.py", "-k", "not copied"]
+# These compute results anew, and compare them with what was stored: a tiny one of every kind, a
+# few at the paper's scale, and some of games.
+TESTS = ["tests/studies/test_every_kind.py", "tests/studies/test_data.py", "tests/test_released.py"]
+COMPARISONS = [*TESTS, "-k", "not (copy or copied)"]
 
 
 def main() -> None:

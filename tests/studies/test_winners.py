@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import foraging as fg
-from foraging.studies.results import dataset, efficiencies, lead, mean_of
-from games import LINE
+from example_games import LINE
+from foraging.studies.results import efficiencies, lead, mean_of
+from foraging.studies.tasks.datasets import dataset
 
 WORLD = fg.World(1, size=20, n_targets=20)
 # These differ too little to matter, but enough for each to have walks of its own.

@@ -19,6 +19,7 @@ import foraging as fg
 from foraging.studies import store
 from foraging.studies.results import policy_of
 from foraging.studies.study import Study
+from foraging.studies.tasks.kinds import task
 
 SMALL = {"walks": 20, "steps": 500, "agents": 2, "episodes": 10, "samples": 4}
 CASE = [(fg.World(3), fg.Policy.levy(1))]
@@ -98,6 +99,16 @@ def test_a_damaged_file_is_named_kept_aside_and_recomputed(study):
     assert path.read_bytes() == good and path.with_suffix(".damaged").read_bytes() == bad
 
 
+def test_a_folder_that_is_only_read_is_not_written_to_though_it_has_damage(study, tmp_path_factory):
+    (good,) = study.scores(CASE)
+    (path,) = files(study.folder)
+    path.write_bytes(b"damaged")
+    reader = Study(tmp_path_factory.mktemp("reader"), also=[study.folder], **SMALL)
+    with pytest.warns(UserWarning, match=path.name):
+        assert reader.scores(CASE)[0].identical(good)
+    assert list(path.parent.iterdir()) == [path] and path.read_bytes() == b"damaged"
+
+
 def test_a_newer_format_is_left_alone(study):
     (result,) = study.scores(CASE)
     (path,) = files(study.folder)
@@ -157,6 +168,37 @@ def test_a_file_system_without_locks_still_stores(study, monkeypatch):
     monkeypatch.setattr(filelock.FileLock, "acquire", refuse)
     study.scores(CASE)
     assert len(files(study.folder)) == 1
+
+
+@pytest.mark.timeout(60)
+@pytest.mark.parametrize("missing", ["flock", "fcntl"])
+def test_a_stale_lock_file_holds_up_no_run(missing, study, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    study.scores(CASE)
+    (path,) = files(study.folder)
+    path.rename(path.with_name(f".{path.name}.lock")).write_text("1\nanother-machine\n")
+    if missing == "flock":
+        monkeypatch.setattr("fcntl.flock", refuse)
+    else:
+        monkeypatch.setattr(filelock, "FileLock", filelock.SoftFileLock)
+    study.scores(CASE)
+    assert path.exists()
+
+
+def test_a_task_with_the_cost_of_version_0_3_is_checked_and_stored(study):
+    def check(room, seed):
+        if seed < 0:
+            raise ValueError("no such seed")
+
+    @task("guess", "guesses", check, lambda **_: pytest.fail("the cost was asked for"))
+    def guess(seed):
+        return xr.Dataset({"value": float(seed)})
+
+    assert study.fetch(store.Task(guess, seed=3))[0].value == 3
+    with pytest.raises(ValueError, match="no such seed"):
+        study.fetch(store.Task(guess, seed=-1))
 
 
 def test_the_catalogues_cutoffs_are_numbers(study):

@@ -1,7 +1,5 @@
 """The committed results: they are this code's, and they reach the known floors."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 import xarray as xr
@@ -11,8 +9,9 @@ import naive
 from foraging.studies import store
 from foraging.studies.results import efficiencies, policy_of
 from foraging.studies.study import Study
+from helpers import ROOT
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = ROOT / "data"
 WORLDS = [fg.World(cutoff) for cutoff in (0.6, *range(1, 11))]
 # Efficiency x 1000, ± 0.02, from an independent rough study.
 FLOORS = {
@@ -26,8 +25,8 @@ FLOORS = {
 def stored(monkeypatch):
     """A study that may only load."""
 
-    def load(folder, task):
-        result = real(folder, task)
+    def load(folder, task, read_only=False):
+        result = real(folder, task, read_only)
         assert result is not None or folder != DATA, f"{task.name} is not committed"
         return result
 

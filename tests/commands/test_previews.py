@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from foraging.commands import agreement, cli
 from foraging.jupyter import preview
 from foraging.jupyter.run import Run
-from test_notebooks import write_notebook
+from helpers import write_notebook
 
 LISTS = st.lists(st.integers(0, 12), min_size=1, max_size=8, unique=True)
 

@@ -1,23 +1,23 @@
 """Changing a notebook's parameters: where the output goes, and what the user is told."""
 
-from pathlib import Path
+import json
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from foraging.jupyter.routing import CommandRoutes
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 import foraging as fg
+from example_games import LINE
 from foraging.commands import cli, execution
 from foraging.jupyter.output import Output
-from foraging.jupyter.run import Run
+from foraging.jupyter.run import TIMES, Run
 from foraging.studies import fetching, project, store
-from games import LINE
+from helpers import ROOT
 
-ROOT = Path(__file__).parents[1]
 NAME = "03_learning_curves"
 
 
@@ -66,6 +66,38 @@ def test_edited_code_does_not_replace_a_published_figure(home):
     assert contents(home) == published and not (home / "custom").exists()
     draw(live()[1], 2)
     assert contents(home) == published and (home / "custom/figures/bars.pdf").exists()
+
+
+def test_an_own_notebook_says_its_settings_and_what_it_saves_or_replaces(home, capsys):
+    def said_by_a_run(height):
+        namespace = {"In": ["walks = 20", ""], "walks": 20}
+        draw(Run("template", namespace), height)
+        return capsys.readouterr().err
+
+    first = said_by_a_run(1)
+    assert "Settings: walks = 20" in first and "Saved in custom/figures/: " in first
+    assert "bars.png" in first and "replaced" not in first + said_by_a_run(1)
+    assert "That replaced an earlier version" in said_by_a_run(2)
+
+
+def test_one_line_says_what_is_missing_and_what_the_published_run_took(home, monkeypatch, capsys):
+    def request():
+        return study.best_agents(fg.World(2.5))  # in two stages
+
+    monkeypatch.setenv("FORAGING_PROGRESS", "lines")
+    _, run = live(walks=5, steps=100, agents=2, episodes=2)
+    study = run.study()
+    run.gather(request)
+    (line,) = re.findall("Missing.*", capsys.readouterr().err)
+    minutes = json.loads(TIMES.read_text())["seconds"][NAME] / 60
+    assert line.startswith("Missing: 2 agents. ") and f"took {minutes:.0f} min" in line
+    live(walks=5)[1].gather(request)
+    assert "Missing" not in capsys.readouterr().err
+
+
+def test_every_published_notebook_has_its_time():
+    times = json.loads(TIMES.read_text())["seconds"]
+    assert times.keys() == {path.stem for path in cli.select(ROOT, None)}
 
 
 def test_nothing_is_saved_if_the_set_up_cell_was_skipped(home, capsys):
@@ -198,7 +230,7 @@ def test_a_picture_is_kept_while_its_pdf_is_the_same(tmp_path):
 
 
 @pytest.mark.parametrize(("height", "is_kept"), [(0.5 + 1e-6, True), (0.9, False)])
-def test_a_fresh_run_replaces_a_picture_only_if_it_has_changed(height, is_kept, tmp_path):
+def test_a_fresh_run_replaces_a_picture_only_if_it_has_changed(height, is_kept, tmp_path, capsys):
     def save(folder, height):
         output = Output(folder / "figures")  # first, since it sets the style
         figure, ax = plt.subplots(figsize=(2, 1))
@@ -210,8 +242,8 @@ def test_a_fresh_run_replaces_a_picture_only_if_it_has_changed(height, is_kept, 
     def files_in(folder):
         return [(folder / f"figures/line.{kind}").read_bytes() for kind in ("png", "pdf")]
 
-    routes = CommandRoutes(tmp_path, quick=False, fresh=True, has_settings=False, has_edits=False)
-    stored, fresh = save(tmp_path, 0.5), save(routes.aside, height)
+    stored, fresh = save(tmp_path, 0.5), save(tmp_path / "fresh", height)
     assert stored[1] != fresh[1]
-    routes.complete()
+    cli._take_over(tmp_path / "fresh", tmp_path)
     assert files_in(tmp_path) == (stored if is_kept else fresh)
+    assert ("Replaced figures/line.png" in capsys.readouterr().out) != is_kept

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import foraging as fg
 import naive
+from example_games import PLANE
 from foraging import Game, Policy, World
-from games import PLANE
 
 
 def prowler(s, action, rng, targets):

@@ -6,18 +6,17 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import foraging as fg
 from foraging.studies import edits, store
-from foraging.studies.fingerprint import fingerprint
+from foraging.studies.fingerprint import NOT_COMPUTING, fingerprint
 from foraging.support import sources
+from helpers import ROOT
 
-ROOT = Path(__file__).parents[1]
 SOURCES = sources.read()
-KEY = fingerprint(SOURCES).key
+PRINT = fingerprint(SOURCES)
 
 
 def test_the_code_is_accepted():
@@ -35,42 +34,29 @@ def edited(file, old, new, files=SOURCES):
     ("file", "old", "new"),
     [
         ("kernels/field.py", "@kernel\n", "# A remark.\n\n@kernel  # and another\n"),
-        ("kernels/field.py", "@kernel\n", "def unused():\n    return 1\n@kernel\n"),
         ("world.py", "Targets per unit area.", "Other words."),
-        ("world.py", "level: float", "level: Any"),
+        ("world.py", "1 / (2 *", "1 / (\n2   *"),
         ("__init__.py", fg.__version__, "9.9"),
-        ("support/aliases.py", '"cli":', '"x": (), "cli":'),
+        ("support/aliases.py", '"cost":', '"x": (), "cost":'),
         ("support/plotting.py", "#0173B2", "red"),
-        ("support/labels.py", "must differ", "have to differ"),
-        ("studies/tasks/agents.py", "SCORING_SHARE = ", "SCORING_SHARE = 2 * "),
+        ("support/progress.py", "#01537f", "red"),
         ("jupyter/style.py", "WIDTH = ", "WIDTH = 2 * "),
     ],
 )
 def test_this_is_no_edit(file, old, new):
-    assert fingerprint(edited(file, old, new)).key == KEY
+    assert fingerprint(edited(file, old, new)) == PRINT
 
 
-def test_line_endings_and_stray_files_are_no_edit():
+def test_line_endings_are_no_edit():
     files = {name: text.replace(b"\n", b"\r\n") for name, text in SOURCES.items()}
-    strays = {"kernels/mine.py": b"print(1)", "kernels/half.py": b"def ("}
-    assert fingerprint(files | strays).key == KEY
-
-
-def test_a_moved_file_is_no_edit():
-    def moved(text):
-        text = re.sub(rb"(import .*)\bdraws\b", rb"\1dice as draws", text)
-        return text.replace(b".draws import", b".dice import")
-
-    files = {name: moved(text) for name, text in SOURCES.items()}
-    files["kernels/dice.py"] = files.pop("kernels/draws.py")
-    assert fingerprint(files).key == KEY
+    assert fingerprint(files) == PRINT
 
 
 @pytest.mark.parametrize(
     ("file", "old", "new"),
     [
         ("kernels/jit.py", '"nogil": True', '"fastmath": True, "nogil": True'),
-        ("support/grid.py", "LISTED = ", "LISTED = 2 * "),
+        ("fast/grid.py", "LISTED = ", "LISTED = 2 * "),
         ("world.py", "1 / (2 *", "1 / (3 *"),
         ("world.py", "size: float = 100", "size: float = 200"),
         ("agent.py", "reward * glow", "2 * reward * glow"),
@@ -80,25 +66,16 @@ def test_a_moved_file_is_no_edit():
     ],
 )
 def test_this_is_an_edit(file, old, new):
-    assert fingerprint(edited(file, old, new)).key != KEY
+    assert fingerprint(edited(file, old, new)) != PRINT
 
 
-def test_every_kernel_and_method_of_analysis_is_covered():
-    covered = {(part.split()[0], file) for part, file in fingerprint(SOURCES).parts.items()}
-    for file, text in SOURCES.items():
-        if "kernels/" in file or file.startswith("analysis/"):
-            for name in re.findall(r"(?m)^def (?!__)(\w+)", text.decode()):
-                assert (name, file) in covered
+def test_a_new_file_counts_even_if_it_is_half_written():
+    assert fingerprint(SOURCES | {"kernels/half.py": b"def ("}) != PRINT
 
 
-def test_it_counts_which_of_two_copies_is_used():
-    copy = SOURCES["support/seeds.py"].replace(b"def subseed(", b"def subseed(_, ")
-    files = SOURCES | {"support/mine.py": copy}
-    switches = [
-        edited(f"studies/tasks/{name}.py", "support.seeds import", "support.mine import", files)
-        for name in ("walks", "agents")
-    ]
-    assert len({fingerprint(each).key for each in [files, *switches]}) == 3
+def test_what_is_left_out_of_the_hash_exists():
+    for beginning in NOT_COMPUTING:
+        assert any(path.startswith(beginning) for path in SOURCES), beginning
 
 
 @pytest.fixture
@@ -130,7 +107,7 @@ print(float(study.scores((fg.World(3), fg.Policy.levy(1)))[0].efficiency))
 
 
 def double(folder):
-    path = folder / "lib/foraging/studies/results.py"
+    path = folder / "lib/foraging/studies/tasks/datasets.py"
     path.write_text(path.read_text().replace('"efficiency": score.', '"efficiency": 2 * score.'))
 
 
@@ -143,7 +120,7 @@ def test_edited_code_computes_anew_and_apart(checkout, tmp_path):
     for folder in ("'data'", "None"):
         second = checkout("-c", SCORE.format(folder=folder))
         assert float(second.stdout) == 2 * float(first.stdout)
-        assert "scored in studies/results.py" in second.stderr
+        assert "(studies/tasks/datasets.py)" in second.stderr
     assert list(fg.catalogue(tmp_path / "custom/data").status) == ["other code"]
 
     command = ["-m", "foraging.commands.cli"]
@@ -160,7 +137,7 @@ def test_edited_code_computes_anew_and_apart(checkout, tmp_path):
 def test_an_edit_that_a_running_kernel_has_missed_is_refused(checkout):
     def after(addition):
         code = "import foraging\n"
-        code += f"open('lib/foraging/support/grid.py', 'a').write({addition!r})\n"
+        code += f"open('lib/foraging/fast/grid.py', 'a').write({addition!r})\n"
         return checkout("-c", code + SCORE.format(folder=None))
 
     assert float(after("# a remark\n").stdout) > 0

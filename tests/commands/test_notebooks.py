@@ -1,5 +1,6 @@
 """The notebooks, and the command that runs them."""
 
+import errno
 import json
 import os
 import re
@@ -8,18 +9,17 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
-import nbformat
 import psutil
 import pytest
 
 from foraging.commands import cli, execution, notebook_files
 from foraging.studies import project
+from helpers import ROOT, write_notebook
 
-ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
 COMMAND = [sys.executable, "-m", "foraging.commands.cli", "figures"]
+MAKE = ["make", "-f", ROOT / "Makefile", "-o", "install", f"ENV={sys.prefix}"]
 
 
 def names(folder):
@@ -147,13 +147,6 @@ def test_an_edited_notebook_is_kept(tmp_path, capsys):
         cli.main(["figures", str(tmp_path)])
 
 
-def write_notebook(folder, name, *sources):
-    cells = [nbformat.v4.new_code_cell(text) for text in sources]
-    cells[0].metadata.tags = ["parameters"]
-    (folder / "notebooks").mkdir(exist_ok=True)
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "notebooks" / f"{name}.ipynb")
-
-
 def start(command, until, **options):
     """Start a command as a terminal would, and wait for a file."""
     options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -198,10 +191,9 @@ def test_make_passes_text_as_typed_and_a_signal_ends_it_cleanly(number, send, tm
     source += "json.dump([os.getpid(), cutoffs, stamp], open('../seen', 'w')); time.sleep(60)"
     write_notebook(tmp_path, "99_slow", 'cutoffs, stamp = [3], ""', source)
     params = "PARAMS=cutoffs=(1,2) stamp=it's $5; `ls` *"
-    make = ["make", "-f", ROOT / "Makefile", "-o", "install", f"ENV={sys.prefix}"]
     env = os.environ | {"HOME": str(tmp_path / "home")}
     with start(
-        [*make, "notebook", "NB=99", params], tmp_path / "seen", cwd=tmp_path, env=env
+        [*MAKE, "notebook", "NB=99", params], tmp_path / "seen", cwd=tmp_path, env=env
     ) as run:
         send(run.pid, number)
         message = run.communicate(timeout=3)[1]
@@ -223,38 +215,41 @@ def test_an_unpublished_notebook_stays_out_of_a_fresh_runs_figures(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("others", [0, execution.MOST_AT_ONCE])  # with many, kernels are copied
-def test_a_dead_kernel_is_named_with_its_likely_cause(others, tmp_path):
+def test_a_dead_kernel_is_named_with_its_likely_cause(tmp_path):
     write_notebook(tmp_path, "99_greedy", "x = 1", "import os; os.kill(os.getpid(), 9)")
-    for k in range(others):
-        write_notebook(tmp_path, f"99_modest{k}", "x = 1")
     with pytest.raises(SystemExit, match="99_greedy.ipynb died.*memory"):
         cli.main(["figures", str(tmp_path), "--fresh", "--only", "99"])
 
 
 @pytest.mark.slow
-def test_many_notebooks_share_no_state_and_end_with_an_interrupt(tmp_path):
-    source = """
-import json, os, time
-import matplotlib as mpl, numpy as np
-name = os.environ["FORAGING_NOTEBOOK"]
-seen = [os.getpid(), np.random.random(), mpl.rcParams["lines.linewidth"]]
-mpl.rcParams["lines.linewidth"] = 99
-with open(f"../{name}.json", "w") as file:
-    json.dump(seen, file)
-time.sleep(60 if name == "99_5.ipynb" else 0)
-"""
-    for k in range(6):
-        write_notebook(tmp_path, f"99_{k}", "x = 1", source)
-    with start([*COMMAND, tmp_path, "--only", "99"], tmp_path / "99_5.ipynb.json") as run:
+def test_killing_make_outright_ends_the_command_and_all_its_kernels(tmp_path):
+    source = "import time; open('../begun', 'w'); time.sleep(60)"
+    for name in ("99_a", "99_b"):
+        write_notebook(tmp_path, name, "x = 1", source)
+    with start([*MAKE, "notebook", "NB=99"], tmp_path / "begun", cwd=tmp_path) as run:
         family = psutil.Process(run.pid).children(recursive=True)
-        run.send_signal(signal.SIGINT)
+        run.kill()
         message = run.communicate(timeout=5)[1]
     assert "interrupted" in message and "Traceback" not in message
     _, alive = psutil.wait_procs(family, timeout=2)
-    assert all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
-    kernels, draws, widths = zip(*(json.loads(p.read_text()) for p in tmp_path.glob("*.json")))
-    assert len(set(kernels)) == len(set(draws)) == len(widths) > 2 and 99 not in widths
+    assert len(family) > 1 and all(each.status() == psutil.STATUS_ZOMBIE for each in alive)
+
+
+@pytest.mark.slow
+def test_a_full_disk_is_named_and_leaves_the_executed_notebook_whole(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    write_notebook(tmp_path, "99_mine", "x = 1")
+    executed = tmp_path / "build/notebooks/99_mine.ipynb"
+    executed.parent.mkdir(parents=True)
+    executed.write_text("of an earlier run")
+    monkeypatch.setattr(cli, "lay_out", lambda *_, **__: None)
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(SystemExit, match=f"No space left.*{executed}"):
+        cli.main(["figures", str(tmp_path), "--only", "99"])
+    assert executed.read_text() == "of an earlier run"
+    assert list(executed.parent.iterdir()) == [executed]
 
 
 def test_a_death_is_explained_where_signals_are_missing(monkeypatch):
@@ -282,10 +277,10 @@ def test_a_copy_stays_out_of_data_and_an_edit_says_what_it_changed(tmp_path, cap
     write("98_first", 3)
     said_by("refresh", "98")
     published = names(tmp_path / "data")
-    assert "Replaced" not in said_by("figures", "98")
+    assert "replaced" not in said_by("figures", "98")
     write("99_copy", 4)
     assert "counts as a copy" in said_by("figures", "99")
     assert names(tmp_path / "data") == published and len(names(tmp_path / "custom/data")) == 1
     write("98_first", 5)
     said = said_by("figures", "98")
-    assert "Replaced in figures/: tables/score.md" in said and "Added to data/: 1 file" in said
+    assert "Saved in figures/: tables/score.md. That replaced an earlier version." in said

@@ -13,7 +13,10 @@ import time
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from helpers import write_notebook
+
 pytestmark = pytest.mark.browser
+IS_IDLE = "() => window.jupyterapp.shell.currentWidget.sessionContext.kernelDisplayStatus == 'idle'"
 OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -109,7 +112,7 @@ def test_the_explorer(page, tmp_path):
     expect(message).to_have_text("Stopped.")
 
     type_in("Radius", "1.5")
-    expect(message).to_contain_text("cutoff must be a number above the radius (1.5)")
+    expect(message).to_contain_text("Cutoff (1) must be above Radius (1.5)")
     type_in("Cutoff", "4")
     page.get_by_role("button", name="Train an agent").click()
     expect(message).to_contain_text("Training:")
@@ -128,9 +131,7 @@ def test_the_whole_project_is_at_hand(page):
 def open_notebook(page, name, heading):
     execute(page, "docmanager:open", path=f"notebooks/{name}.ipynb")
     page.get_by_role("heading", name=heading).wait_for()
-    page.wait_for_function(
-        "() => window.jupyterapp.shell.currentWidget.sessionContext.kernelDisplayStatus == 'idle'"
-    )
+    page.wait_for_function(IS_IDLE)
 
 
 def change(page, old, new):
@@ -148,8 +149,9 @@ def test_a_changed_parameter(page, tmp_path):
     change(page, "[0.6, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]", "[3.5]")
     execute(page, "notebook:run-all-cells")
     corner = page.locator("#foraging-progress")
-    expect(corner).to_contain_text(re.compile("10 agents.*a preview takes.*left"), timeout=120_000)
+    expect(corner).to_contain_text(re.compile("Computing 10 agents: .*left"), timeout=120_000)
     expect(corner).to_be_in_viewport(ratio=0.99)
+    expect(page.get_by_text(re.compile("Missing: 10 agents.*published run took"))).to_be_attached()
     page.screenshot(path=tmp_path / "progress.png")
     execute(page, "notebook:interrupt-kernel")
     expect(page.get_by_text("The finished results are kept")).to_be_attached()
@@ -163,6 +165,32 @@ def test_a_changed_parameter(page, tmp_path):
     assert not (tmp_path / "figures").exists()
     assert published and set(tmp_path.glob("data/*/*.nc")) == published
     assert list(tmp_path.glob("custom/data/learning/cutoff3.5-*.nc"))
+
+
+def test_a_saved_notebook_shows_no_progress_when_it_is_opened_again(page, tmp_path):
+    source = "import foraging as fg, time\nfrom foraging.support.progress import progress\n"
+    source += "with progress('Waiting', 10) as advance:\n"
+    source += "    for _ in range(10):\n        time.sleep(0.5)\n        advance(1)\n"
+    write_notebook(tmp_path, "99_mine", "x = 1", source + "print('All ' + 'done')")
+    path = tmp_path / "notebooks/99_mine.ipynb"
+    execute(page, "docmanager:open", path="notebooks/99_mine.ipynb")
+    page.get_by_role("button", name="Select Kernel").click()
+    page.wait_for_function(IS_IDLE)
+    execute(page, "notebook:run-all-cells")
+    outputs = page.locator(".jp-NotebookPanel:visible .jp-OutputArea-output")
+    expect(outputs.locator("progress")).to_be_visible()
+    expect(outputs.get_by_text("All done")).to_be_visible()
+    assert "".join(outputs.all_inner_texts()).strip() == "All done"
+
+    page.evaluate("() => window.jupyterapp.shell.currentWidget.context.save()")
+    page.evaluate("() => window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+    assert "All done" in path.read_text() and "widget" not in path.read_text()
+    page.reload()
+    page.get_by_text("| Idle").wait_for(timeout=90_000)
+    execute(page, "docmanager:open", path="notebooks/99_mine.ipynb")
+    expect(outputs.get_by_text("All done")).to_be_visible()
+    assert "".join(outputs.all_inner_texts()).strip() == "All done"
+    expect(page.locator("#foraging-progress")).not_to_be_attached()
 
 
 def test_an_own_track_by_changing_one_line(page, tmp_path):

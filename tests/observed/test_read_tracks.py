@@ -4,7 +4,6 @@ import bz2
 import gzip
 import time
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from pyproj import Geod
 
 import foraging as fg
 from foraging.observed.reading import files
+from helpers import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
 EARTH = Geod(ellps="WGS84")
@@ -296,7 +296,7 @@ def test_a_loop_nearly_closes(side, miss):
 
 
 def test_the_albatrosses_are_read_whole():
-    tracks = fg.read_tracks(Path(__file__).parents[1] / "data/observed/albatrosses.csv")
+    tracks = fg.read_tracks(ROOT / "data/observed/albatrosses.csv")
     assert list(tracks.groupby("animal").size()) == [930, 574, 690, 813, 726, 667]  # as R has it
     assert tracks.time[0] == pd.Timestamp("2002-12-26 15:12:59Z")
 

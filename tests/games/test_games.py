@@ -14,12 +14,12 @@ from scipy import stats
 
 import foraging as fg
 import naive
+from example_games import LINE, PLANE, turning
 from foraging import Agent, Game, Policy, World
 from foraging.games.compiling import compiler
 from foraging.games.rng import streams
 from foraging.kernels import draws
 from foraging.studies.results import policy_of
-from games import LINE, PLANE, turning
 
 EVEN = np.full((2000, 2), 0.5)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import foraging as fg
-from games import LINE, PLANE
+from example_games import LINE, PLANE
 
 SOURCE = """
 import types

@@ -13,7 +13,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import foraging as fg
-import games
+from example_games import LINE
 from foraging.studies.study import Study
 
 pytestmark = pytest.mark.slow
@@ -49,9 +49,7 @@ def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
             study.best_agents(WORLDS)
             study.biexponential(WORLDS[:1])
             study.optima(WORLDS[:1])
-            replace(study, agents=1, episodes=5).best_agents(
-                [games.LINE, fg.World({1: 0.5, 5: 0.5})]
-            )
+            replace(study, agents=1, episodes=5).best_agents([LINE, fg.World({1: 0.5, 5: 0.5})])
     assert contents(tmp_path / "cluster") == contents(tmp_path / "threads")
 
 

@@ -5,8 +5,8 @@ from gymnasium.utils.env_checker import check_env
 from scipy import stats
 
 import foraging as fg
-import games
 import naive
+from example_games import LINE
 
 NAME = "foraging.gym:Foraging-v0"
 
@@ -57,7 +57,7 @@ def test_misuse_is_named():
 
 @pytest.mark.filterwarnings("error")
 def test_a_game_is_an_environment():
-    env = gymnasium.make("foraging.gym:Game-v0", game=games.LINE.with_state(distance=1), steps=3000)
+    env = gymnasium.make("foraging.gym:Game-v0", game=LINE.with_state(distance=1), steps=3000)
     check_env(env.unwrapped)
     (percept, _), rewards = env.reset(seed=0), []
     for _ in range(3000):
@@ -68,6 +68,6 @@ def test_a_game_is_an_environment():
 
 
 def test_a_game_takes_what_gymnasium_passes():
-    env = gymnasium.make("foraging.gym:Game-v0", game=games.LINE, render_mode=None)
+    env = gymnasium.make("foraging.gym:Game-v0", game=LINE, render_mode=None)
     env.reset(seed=0)
     assert [env.step(action)[0] for action in (False, True, np.int64(0), np.True_)] == [1, 0, 1, 0]

@@ -10,9 +10,10 @@ from scipy.io import savemat
 
 import foraging as fg
 from foraging.commands import cli, notebook_files
-from foraging.jupyter import parameters, routing, style
+from foraging.jupyter import parameters, style
+from foraging.jupyter.run import input_file
+from helpers import ROOT
 
-ROOT = Path(__file__).parents[1]
 SMALL = ["cutoffs=[3]", "scales=[1]", "animal_walks=16", "track_steps=2000", "angles=[179.9]"]
 
 
@@ -125,12 +126,12 @@ def test_a_relative_path_starts_at_the_notebook_or_the_project(tmp_path, monkeyp
     monkeypatch.chdir(tmp_path / "notebooks")
     for name in ("a.csv", "notebooks/b.csv", "both.csv", "notebooks/both.csv"):
         (tmp_path / name).touch()
-    assert routing.input_file("a.csv", tmp_path).samefile(tmp_path / "a.csv")
-    assert routing.input_file("b.csv", tmp_path).samefile("b.csv")
-    assert routing.input_file("data/observed/albatrosses.csv", tmp_path).is_relative_to(ROOT)
+    assert input_file("a.csv", tmp_path).samefile(tmp_path / "a.csv")
+    assert input_file("b.csv", tmp_path).samefile("b.csv")
+    assert input_file("data/observed/albatrosses.csv", tmp_path).is_relative_to(ROOT)
     for name, message in [("both.csv", "either of"), ("c.csv", "no file c.csv in"), ("", "a path")]:
         with pytest.raises(ValueError, match=message):
-            routing.input_file(name, tmp_path)
+            input_file(name, tmp_path)
 
 
 def test_a_name_cannot_leave_its_code_span():

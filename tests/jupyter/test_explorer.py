@@ -1,5 +1,6 @@
 """The explorer's logic, with no stored results. test_browser.py works it in JupyterLab."""
 
+import itertools
 import time
 
 import pytest
@@ -41,11 +42,40 @@ def test_nothing_is_borrowed_from_another_world(explorer, name):
     assert shown(explorer)[1]
 
 
-def test_a_bad_world_gets_a_message_that_then_goes(explorer):
-    explorer.place["cutoff"].value = 0.3
-    assert "above the radius" in shown(explorer)[0] and not shown(explorer)[1]
-    explorer.place["cutoff"].value = 2.5
-    assert "radius" not in shown(explorer)[0]
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"cutoff": 0.3}, "Cutoff (0.3) must be above Radius (0.5)"),
+        ({"n_targets": 10, "patches": 12}, "Patches (12) cannot exceed Targets (10)"),
+    ],
+)
+def test_a_bad_world_gets_a_message_about_the_controls_that_then_goes(explorer, changes, message):
+    before = {name: explorer.place[name].value for name in changes}
+    for name, value in changes.items():
+        explorer.place[name].value = value
+    assert message in shown(explorer)[0] and not shown(explorer)[1]
+    for name, value in before.items():
+        explorer.place[name].value = value
+    assert "Efficiency" in shown(explorer)[0]
+
+
+def test_no_corner_of_the_controls_gives_an_error_about_an_argument(explorer):
+    ends = {
+        name: (False, True) if name == "destructive" else (control.min, control.max)
+        for name, control in explorer.place.items()
+        if name == "destructive" or hasattr(control, "min")
+    }
+    for control in explorer.place.values():
+        control.unobserve_all("value")
+    refusals = set()
+    for values in itertools.product(*ends.values()):
+        for name, value in zip(ends, values):
+            explorer.place[name].value = value
+        try:
+            explorer._world()
+        except ValueError as error:
+            refusals.add(str(error).split()[0])
+    assert refusals == {"Cutoff", "Patches"}
 
 
 def test_work_can_be_stopped(tmp_path):
@@ -62,6 +92,8 @@ def test_an_uncertain_cutoff_stays_until_it_is_switched_off(tmp_path):
     explorer = fg.explore(world, fg.Study(tmp_path, steps=200))
     explorer.place["radius"].value = 0.6
     assert explorer._world().cutoff == world.cutoff and explorer.place["cutoff"].disabled
-    explorer.uncertain.value = False
+    explorer.place["radius"].value = 1
+    assert "Lower Radius, or untick Uncertain cutoff" in shown(explorer)[0]
+    explorer.place["radius"].value, explorer.uncertain.value = 0.6, False
     assert explorer._world().cutoff == explorer.place["cutoff"].value
     assert "Efficiency" in shown(explorer)[0] and not explorer.place["cutoff"].disabled

@@ -1,0 +1,58 @@
+"""Work that cannot fit in memory is refused before it starts."""
+
+import subprocess
+import sys
+
+import pytest
+
+import foraging as fg
+from foraging.support import machine, threads
+
+
+@pytest.mark.parametrize(
+    ("membership", "files"),
+    [
+        ("0::/a/b", {"a/cpu.max": "50000 100000", "a/b/cpu.max": "max 100000"}),
+        ("0::/only/on/the/host", {"cpu.max": "100000 100000"}),
+        ("3:cpu,cpuacct:/a", {"cpu/a/cpu.cfs_quota_us": "900", "cpu/a/cpu.cfs_period_us": "1000"}),
+    ],
+)
+def test_a_containers_limits_are_kept(membership, files, tmp_path, monkeypatch):
+    memory = "memory.max" if membership[0] == "0" else "memory/memory.limit_in_bytes"
+    for name, text in (files | {memory: "400000000", "own": f"{membership}\n4:memory:/"}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(machine, "GROUPS", tmp_path)
+    monkeypatch.setattr(machine, "MEMBERSHIPS", tmp_path / "own")
+    for name in ("_quota", "_shared_memory"):
+        monkeypatch.setattr(machine, name, getattr(machine, name).__wrapped__)
+    world, policy, many = fg.World(3), fg.Policy.levy(1), 10**7
+    assert threads.worker_count(None) == 1
+    for call in (
+        lambda: fg.efficiency(world, policy, walks=many),
+        lambda: fg.train(world, steps=many),
+        lambda: fg.trajectory(world, policy, many),
+        lambda: fg.imitate(policy, counters=many),
+        lambda: fg.best_biexponential(world, walks=many),
+        lambda: fg.evidence(world, policy, steps=many),
+        lambda: fg.Study(tmp_path, steps=many).learning(world),
+    ):
+        with pytest.raises(ValueError, match="the limit here is 0.2 GB"):
+            call()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce these limits")
+@pytest.mark.parametrize(("kind", "taken"), [("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")])
+def test_a_shells_limit_is_kept(kind, taken):
+    code = f"""
+import resource, psutil, foraging as fg
+world, policy = fg.World(3), fg.Policy.levy(1)
+fg.efficiency(world, policy, walks=4)
+limit = psutil.Process().memory_info().{taken} + 600_000_000
+resource.setrlimit(resource.{kind}, (limit, limit))
+print(fg.efficiency(world, policy, walks=100).mean)
+fg.efficiency(world, policy, walks=20_000_000)
+"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert float(run.stdout) > 0
+    assert "ValueError" in run.stderr and "the limit here is 0.3 GB" in run.stderr
