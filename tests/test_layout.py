@@ -36,7 +36,7 @@ MAY_IMPORT = {
     "studies": CORE | {"analysis"},
     "report": {"support", "model", "studies"},
     "jupyter": CORE | {"analysis", "observed", "studies"},
-    "commands": {"support", "studies", "jupyter"},
+    "commands": CORE | {"analysis", "studies", "report", "jupyter"},
 }
 
 

@@ -70,7 +70,7 @@ def test_edited_code_does_not_replace_a_published_figure(home):
 
 def test_an_own_notebook_says_its_settings_and_what_it_saves_or_replaces(home, capsys):
     def said_by_a_run(height):
-        namespace = {"In": ["walks = 20", ""], "walks": 20}
+        namespace = {"In": ["walks, figure_dir = 20, ''", ""], "walks": 20, "figure_dir": ""}
         draw(Run("template", namespace), height)
         return capsys.readouterr().err
 
