@@ -170,6 +170,7 @@ class Catch(NamedTuple):
     lost: float
 
 
+@pytest.mark.slow
 def test_the_users_own_named_tuple_may_have_a_field_called_found():
     def step(s, action, rng, targets):
         fg.move(s, targets)

@@ -34,6 +34,7 @@ def no_computing(monkeypatch):
 
 
 @each_release
+@pytest.mark.slow
 def test_every_import_path_works_in_a_new_process(release):
     paths = (release / "paths.txt").read_text().split()
     # Naming the path after its import also needs each part to be an attribute of the one before.
@@ -48,6 +49,7 @@ def test_short_paths_are_attributes_without_an_import():
     subprocess.run([sys.executable, "-c", code + "fg.kernels.field.scatter"], check=True)
 
 
+@pytest.mark.slow
 def test_the_commands_run_under_their_released_path():
     said = subprocess.check_output([sys.executable, "-m", "foraging.cli", "--help"], text=True)
     assert "figures" in said

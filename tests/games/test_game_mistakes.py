@@ -114,6 +114,7 @@ MISTAKES = [  # the marked line is the one that the message must quote
 
 
 @pytest.mark.parametrize(("body", "message"), MISTAKES)
+@pytest.mark.slow
 def test_a_mistake_gets_a_short_message_with_its_line(body, message, tmp_path):
     source = "import numpy as np\nTABLE, GROUP = {'a': 1}, {1}\ndef step(s, action, rng):\n"
     loaded, _ = module(tmp_path, source + textwrap.indent(body, "    "))
@@ -123,6 +124,7 @@ def test_a_mistake_gets_a_short_message_with_its_line(body, message, tmp_path):
     assert "# <" in str(caught.value) and len(str(caught.value)) < 600
 
 
+@pytest.mark.slow
 def test_a_walker_that_is_nowhere_cannot_move():
     def lost(s, action, rng, targets):
         s.x = np.inf

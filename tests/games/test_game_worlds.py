@@ -62,6 +62,7 @@ def test_a_short_move_finds_what_the_literal_step_finds(world, length, seed):
             np.testing.assert_allclose([s.x, s.y], (start + length * way) % world.size)
 
 
+@pytest.mark.slow
 def test_sensing_and_short_moves_are_the_same_when_compiled():
     walk = fg.trajectory(PROWL, [[1]], 2000, seed=2)
     assert fg.efficiency(PROWL, [[1]], 1, 2000, seed=2).finds[0] == pytest.approx(

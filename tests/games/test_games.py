@@ -92,6 +92,7 @@ def test_the_papers_forager_learns_as_in_the_engine():
     naive.assert_agree(*[(h.mean(axis=0), stats.sem(h)) for h in (ours, fast)])
 
 
+@pytest.mark.slow
 def test_resetting_has_its_known_values_and_is_learned():
     # Finds per 10,000 steps, from an independent numerical convolution.
     for reset, exact in [(np.arange(2000) >= 30, 117.3), (np.full(2000, 0.0365), 100.7)]:
@@ -148,6 +149,7 @@ def test_other_values_and_worlds_need_no_new_compile():
 
 
 @pytest.mark.parametrize("glow_damping", [0, 0.1])
+@pytest.mark.slow
 def test_work_does_not_grow_with_the_table(glow_damping):
     def roamer(s, action, rng):
         s.place = (s.place + 1) % s.places

@@ -67,6 +67,7 @@ def test_nothing_beats_the_optimum(stored):
         assert np.all(mean > table[rival] - 3 * np.hypot(sem, table[f"{rival}_sem"]))
 
 
+@pytest.mark.slow
 def test_the_data_is_small_and_labelled():
     paths = list(DATA.rglob("*.nc"))
     assert 0 < sum(path.stat().st_size for path in paths) < 25e6

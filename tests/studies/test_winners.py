@@ -17,6 +17,7 @@ WORLD = fg.World(1, size=20, n_targets=20)
 EQUALS = [(WORLD, fg.Policy.constant(0.1 + 1e-6 * k)) for k in range(8)]
 
 
+@pytest.mark.slow
 def test_the_winner_among_equal_policies_is_not_biased_upward(tmp_path):
     truth = fg.efficiency(*EQUALS[0], walks=50_000, steps=300).mean
     fresh, again = [], []
