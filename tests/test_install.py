@@ -12,6 +12,19 @@ from helpers import ROOT
 pytestmark = [pytest.mark.install, pytest.mark.timeout(1800)]  # downloads can be slow
 
 
+def names(folder):
+    return {path.relative_to(folder) for path in folder.rglob("*.*")}
+
+
+def assert_stamped_and_with_numbers(figures):
+    for path in [*figures.glob("tables/*"), *figures.glob("data/*")]:
+        assert "Reduced scale" in path.read_text()
+    drawings = {"fig1_walks", "fig2_scheme"}
+    with_data = {path.stem for path in figures.glob("*.png")} - drawings
+    with_data.remove("tracks_map")  # its rows are in data/observed, beside their own licence
+    assert with_data == {path.stem for path in figures.glob("data/*")}
+
+
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_an_installed_package_regenerates_the_figures(route, tmp_path):
     def run(*command):
@@ -26,19 +39,23 @@ def test_an_installed_package_regenerates_the_figures(route, tmp_path):
         (source,) = tmp_path.glob("*.whl")
     run(sys.executable, "-m", "venv", "env")
     run(tmp_path / "env/bin/pip", "install", "--quiet", source)
-    foraging, folder = tmp_path / "env/bin/foraging", tmp_path / "my work"
+    foraging, folder = tmp_path / "env/bin/foraging", tmp_path / "my {own} [work] $here"
 
     # One route uses the shipped results, and the other computes from nothing.
-    flags = ["--quick"] * (route == "git")
+    flags = ["--quick", "--set", "seed=2**32"] if route == "git" else []
     run(foraging, "figures", folder, *flags)
     made = folder / ("quick/figures" if flags else "figures")
-    assert {p.name for p in made.iterdir()} == {p.name for p in (ROOT / "figures").iterdir()}
-    if not flags:
+    assert names(made) == names(ROOT / "figures")
+    for path in ROOT.glob("notebooks/*.ipynb"):
+        assert (folder / "notebooks" / path.name).read_bytes() == path.read_bytes()
+    if flags:
+        assert_stamped_and_with_numbers(made)
+        assert not (folder / "data").exists() and not (folder / "figures").exists()
+    else:
         assert (made / "tables/verdicts.md").read_text() == (
             ROOT / "figures/tables/verdicts.md"
         ).read_text()
 
-    if not flags:
         shutil.copy(ROOT / "data/observed/albatrosses.csv", tmp_path / "my birds.csv")
         run(foraging, "figures", folder, "--only", "16", "--set", "track_file=my birds.csv")
         fits = (folder / "custom/figures/tables/tracks_fits.md").read_text()

@@ -258,7 +258,7 @@ def test_a_copy_of_a_notebook_that_was_since_split_still_runs(name, last_figure,
 
 @pytest.mark.slow
 def test_a_copied_template_runs(tmp_path):
-    run_copy(THIRD / "template.ipynb", tmp_path, "--quick")
+    run_copy(THIRD / "template.ipynb", tmp_path, "--quick", "--set", "cutoffs=[3]")
     assert list((tmp_path / "quick/figures").glob("*.png"))
 
 
@@ -274,12 +274,13 @@ def test_a_copied_notebook_of_animals_says_where_its_files_are_and_runs_with_the
             "frame": rng.geometric(4e-4, 30_000) % 8100 + 1,
         },
     }
+    small = ["--quick", "--set", "cutoffs=[3]"]
     for name, published in [
         ("bats.csv", "Movebank Data Repository"),
         ("worm_turns.csv", "GordusLab"),
     ]:
         with pytest.raises(SystemExit, match=f"{name} is no longer shipped.*{published}"):
-            run_copy(THIRD / "16_real_animals.ipynb", tmp_path, "--quick")
+            run_copy(THIRD / "16_real_animals.ipynb", tmp_path, *small)
         pd.DataFrame(made_up[name]).to_csv(observed / name, index=False)
-    run_copy(THIRD / "16_real_animals.ipynb", tmp_path, "--quick", "--set", "cutoffs=[3]")
+    run_copy(THIRD / "16_real_animals.ipynb", tmp_path, *small)
     assert (tmp_path / "quick/figures/tracks_score.png").exists()

@@ -158,6 +158,5 @@ def test_worms_from_a_file_that_differ_but_do_not_remember_are_found_so():
 
     worm, frame = np.nonzero(turns.T)
     pd.DataFrame({"worm": worm, "frame": frame + 1}).to_csv("theirs.csv")
-    assert (
-        run("16b", "worm_file=theirs.csv")[1].partition("Worms:")[2] == shown.partition("Worms:")[2]
-    )
+    again = run("16b", "worm_file=theirs.csv")[1].replace(" That replaced an earlier version.", "")
+    assert again.partition("Worms:")[2] == shown.partition("Worms:")[2]
