@@ -13,7 +13,7 @@ def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden, length=1.0):
     images = 0 if edge_hidden else int((radius + 1) / size + 0.5)
     for k in range(len(targets)):
         dx, dy = targets[k, 0] - x, targets[k, 1] - y
-        if radius + 1 < abs(dx) < size - radius - 1:
+        if min(abs(dx), size - abs(dx)) > radius + 1:
             continue
         if not edge_hidden:
             dx, dy = dx - size * np.rint(dx / size), dy - size * np.rint(dy / size)

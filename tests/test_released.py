@@ -249,10 +249,14 @@ def test_a_copied_notebook_of_games_runs_on_its_stored_results(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "last_figure"), [("13_memory", "memory_imperfection"), ("14_which_walk", "levy_map")]
+    ("name", "scale", "last_figure"),
+    [
+        ("13_memory", "cutoffs=[3] target_counts=[25] steps=2000 samples=4", "memory_imperfection"),
+        ("14_which_walk", "steps=2000 samples=4", "levy_map"),
+    ],
 )
-def test_a_copy_of_a_notebook_that_was_since_split_still_runs(name, last_figure, tmp_path):
-    run_copy(SECOND / f"{name}.ipynb", tmp_path, "--quick")
+def test_a_copy_of_a_notebook_that_was_since_split_still_runs(name, scale, last_figure, tmp_path):
+    run_copy(SECOND / f"{name}.ipynb", tmp_path, "--quick", "--set", *scale.split())
     assert (tmp_path / "quick" / "figures" / f"{last_figure}.png").exists()
 
 
@@ -274,7 +278,7 @@ def test_a_copied_notebook_of_animals_says_where_its_files_are_and_runs_with_the
             "frame": rng.geometric(4e-4, 30_000) % 8100 + 1,
         },
     }
-    small = ["--quick", "--set", "cutoffs=[3]"]
+    small = ["--quick", "--set", "cutoffs=[3]", "scales=[1]", "steps=2000", "samples=4"]
     for name, published in [
         ("bats.csv", "Movebank Data Repository"),
         ("worm_turns.csv", "GordusLab"),

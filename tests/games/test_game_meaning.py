@@ -25,6 +25,15 @@ L, M, SMALL = [1, 2], np.array([[1, 2], [3, 4]]), np.array([200, 100], np.uint8)
 P = {"rate": 0.5, "n": 3, "deep": {"weights": [1.0, 2.0]}, "f": lambda x: 2 * x}
 COSTS = {0: 1, 2: 0.25}
 settings = types.SimpleNamespace(weights=[1, 2])
+def scaled(x, shift=1, *, by=3.0, also):
+    return by * x + shift + also
+def bump(values):
+    values[0] += 0.5
+def rise(s):
+    s.a = s.a + 1.0
+"""
+# numba compiles these as soon as they are defined, so only the test that calls them has them.
+DECLARED = """
 @njit("int64(float64)")
 def floored(x):
     return x
@@ -34,12 +43,6 @@ def halved(x):
 @njit("float64(float64[:], int64)")
 def picked(values, k):
     return values[0] * k
-def scaled(x, shift=1, *, by=3.0, also):
-    return by * x + shift + also
-def bump(values):
-    values[0] += 0.5
-def rise(s):
-    s.a = s.a + 1.0
 """
 
 RIGHT = [
@@ -60,7 +63,6 @@ RIGHT = [
     "return 0, (L + L)[1] + 10 * (L * 2)[2] + 100 * len(2 * L[1:] + settings.weights)",
     "return 0, (np.array(L) + np.array(L))[1] + (np.asarray(s.reals) * 2)[0] + sum(L)",
     "return 0, (L + s.a)[1] + (1 in L) + rng.choice(L) + max(L)",
-    "return 0, floored(2.5) + floored(x=s.x + 3) + halved(5) + halved(5.0) + picked(s.a, 2.5)",
     "return 0, scaled(s.x, also=1) + scaled(s.x, 2, by=5.0, also=0)",
     "return 0, P['rate'] * P['n'] + P['deep']['weights'][1] + P['f'](s.x) + P.get('no', 7)",
     "return 0, COSTS[s.k] + COSTS[action] + COSTS.get(s.k + 1, 5.0) + (s.k in COSTS) + len(P)",
@@ -73,13 +75,22 @@ RIGHT = [
 ]
 
 
-@pytest.mark.parametrize("body", RIGHT)
-def test_it_means_what_it_means_in_python(body):
-    game = plain.game_of(body, STATE, BEFORE)
-    truth = list(plain.in_python(body, STATE, BEFORE))
+def assert_as_in_python(body, before):
+    game = plain.game_of(body, STATE, before)
+    truth = list(plain.in_python(body, STATE, before))
     plain.assert_same(plain.when_compiled(game), truth)
     plain.assert_same(plain.in_a_player(game), truth)
     replay.check(game)
+
+
+@pytest.mark.parametrize("body", RIGHT)
+def test_it_means_what_it_means_in_python(body):
+    assert_as_in_python(body, BEFORE)
+
+
+def test_a_helper_converts_to_its_declared_types():
+    calls = "floored(2.5) + floored(x=s.x + 3) + halved(5) + halved(5.0) + picked(s.a, 2.5)"
+    assert_as_in_python(f"return 0, {calls}", DECLARED)
 
 
 # The marked line is the one to quote. These run without the safety net, as a rare branch would.
@@ -153,21 +164,27 @@ def test_it_is_refused_with_its_line_and_a_way_out(body, message):
     assert ("# <" in str(caught.value)) == ("# <" in body)
 
 
-@pytest.mark.parametrize("name", guarding.PARAMETERS)
-def test_a_distribution_takes_the_parameters_that_numpy_takes(name):
+@pytest.fixture(scope="module")
+def gambler():
+    """A game with an action for each distribution, which draws with the parameters in `s.p`."""
+    body = ""
+    for action, (name, parameters) in enumerate(guarding.PARAMETERS.items()):
+        values = ", ".join(f"s.p[{k}]" for k in range(len(parameters)))
+        values = values.replace("s.p[0]", "int(s.p[0])") if name == "binomial" else values
+        body += f"if action == {action}:\n    return 0, rng.{name}({values})\n"
+    actions = len(guarding.PARAMETERS)
+    return plain.game_of(f"{body}return 0, 0", {"p": np.zeros(3)}, actions=actions)
+
+
+@pytest.mark.parametrize(("action", "name"), list(enumerate(guarding.PARAMETERS)))
+def test_a_distribution_takes_the_parameters_that_numpy_takes(gambler, action, name):
+    code, verdicts = compiler.compiled(gambler), set()
     count = len(guarding.PARAMETERS[name])
-    values = ", ".join(f"s.p[{k}]" for k in range(count))
-    values = values.replace("s.p[0]", "int(s.p[0])") if name == "binomial" else values
-    game = plain.game_of(f"return 0, rng.{name}({values})", {"p": np.zeros(count)})
-    code, verdicts = compiler.compiled(game), set()
     for given in np.random.default_rng(0).choice([-1, 0, 0.5, 1, 2], (40, count)):
-        answers = []
-        for player in (
-            replay.Stepper(game.with_state(p=given), code, plain.STREAM),
-            fg.Player(game.with_state(p=given)),
-        ):
+        game, answers = gambler.with_state(p=np.resize(given, 3)), []
+        for player in (replay.Stepper(game, code, plain.STREAM), fg.Player(game)):
             try:
-                answers.append(player.step(0)[1])
+                answers.append(player.step(action)[1])
             except ValueError:
                 answers.append(None)
         assert answers[0] == pytest.approx(answers[1]), given

@@ -114,8 +114,9 @@ def test_a_known_law_is_recovered(family, censor, shortest):
 @pytest.mark.slow
 @pytest.mark.parametrize("censor", [False, True])
 @pytest.mark.parametrize("family", LAWS)
-def test_errors_and_p_values_mean_what_they_say(family, censor):
+def test_errors_and_p_values_mean_what_they_say(family, censor, fit_only):
     """The limits are about three standard errors of a share among 120 samples."""
+    fit_only(family)
     rng = np.random.default_rng(3)
     samples = [draw(family, 1500, rng, censor) for _ in range(120)]
     fits = pd.DataFrame(fg.fit_flights(*sample).loc[family] for sample in samples)

@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from threadpoolctl import threadpool_limits
 
 import foraging as fg
-from foraging.observed import families
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:Lost .* of the path", "ignore:Left out")
 
@@ -51,7 +49,8 @@ def test_a_levy_walk_is_recovered_from_bursts(burst, noise):
 
 @pytest.mark.parametrize("burst", [None, 60, 10])
 @pytest.mark.parametrize("shortest", [1, 2.5])
-def test_real_lengths_are_recovered_from_bursts(burst, shortest):
+def test_real_lengths_are_recovered_from_bursts(burst, shortest, fit_only):
+    fit_only("levy")
     rng = np.random.default_rng(1)
     flights = herd(rng, lambda n: 1 + rng.pareto(1, n), 8, 100_000, burst=burst)
     levy = fg.fit_flights(flights, step=None, shortest=shortest).loc["levy"]
@@ -167,21 +166,6 @@ def unlike_animals(rng, means, counts=None):
     return pd.DataFrame({"animal": animal, "length": rng.geometric(1 / means[animal])})
 
 
-@pytest.fixture
-def two_families(monkeypatch):
-    """Leave out the two fits that take most of the time, where a test does not look at them."""
-
-    def best_fits(flights, shortest):
-        return {
-            "exponential": families._exponential(flights, shortest),
-            "levy": families._levy(flights, shortest),
-        }
-
-    monkeypatch.setattr(families, "best_fits", best_fits)
-    with threadpool_limits(1):
-        yield
-
-
 HERDS = pytest.mark.parametrize(("animals", "spread"), [(6, 0.5), (25, 0.5), (10, 0)])
 
 
@@ -200,7 +184,8 @@ def test_the_band_and_the_pools_cover_the_truth_of_all_animals(animals, spread):
 
 @pytest.mark.slow
 @HERDS
-def test_errors_cover_the_truth_of_all_animals(animals, spread, two_families):
+def test_errors_cover_the_truth_of_all_animals(animals, spread, fit_only):
+    fit_only("exponential", "levy")
     rng = np.random.default_rng(7)
     every_mean = np.linspace(8 * (1 - spread), 8 * (1 + spread), 1001)
     samples = max(100, 3600 // animals)  # with few animals the coverage is lower, at about 92%
@@ -218,7 +203,8 @@ def test_errors_cover_the_truth_of_all_animals(animals, spread, two_families):
 
 
 @pytest.mark.slow
-def test_errors_cover_the_truth_in_noisy_bursts(two_families):
+def test_errors_cover_the_truth_in_noisy_bursts(fit_only):
+    fit_only("levy")
     rng, misses = np.random.default_rng(8), []
     for _ in range(100):
         flights = herd(rng, lambda n: rng.zipf(2, n), 1, 6000, burst=10, noise=0.03)
