@@ -59,12 +59,9 @@ class Run:
             # The notebook gets a copy of a list, so that we notice if it edits the list later.
             namespace[parameter] = list(value) if isinstance(value, list) else value
 
-        # Only a command adds to the published results, or replaces a published figure.
-        self._is_by_command = "FORAGING_PROJECT" in os.environ
-        named = asked.get("figure_dir") or None
-        self._may_replace = bool(named) or self._is_by_command or not self.is_published
-        figures = routing.folder_for("figures", named, self.is_published)
-        self.output = Output(figures, parameters.stamp_of(self.changed))
+        named = asked.get("figure_dir"), asked.get("data_dir")
+        self._places = routing.for_notebook(*named, self.is_published)
+        self.output = Output(self._places.figures, parameters.stamp_of(self.changed))
         self._has_told_time = False
 
         if not published:
@@ -87,10 +84,7 @@ class Run:
         given = self.parameters
         agent = Agent(**{name: given[name] for name in AGENT if name in given})
         scale = {name: given[name] for name in SCALE if name in given}
-        folder = self._asked.get("data_dir") or None
-        if self.is_published and self._is_by_command:
-            folder = routing.folder_for("data", folder, is_published=True)
-        settings = {"folder": folder, "agent": agent} | scale | settings
+        settings = {"folder": self._places.data, "agent": agent} | scale | settings
         return Study(**settings)
 
     def gather(self, request: Callable[[], R]) -> R:
@@ -142,7 +136,7 @@ class Run:
             )
             return
         output, files = self.output, make(self.output)
-        is_diverted = not self._may_replace and output.would_replace(files)
+        is_diverted = not self._places.may_replace and output.would_replace(files)
         if is_diverted:  # a cell was edited, or cells were run out of order
             progress.say(f"{name} differs from the published one, which stays as it is.")
             output = Output(routing.folder_for("figures"), "Differs from the published run")

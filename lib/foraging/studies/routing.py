@@ -5,9 +5,10 @@ data/ and figures/, and any other to custom/. Edited code never writes to those 
 `docs/notebooks.md` has the table.
 """
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..support import checks
 from . import edits, project
@@ -30,6 +31,24 @@ def folder_for(part: str, named: Any = None, is_published: bool = False) -> Path
 
 def _home(root: Path, is_published: bool) -> Path:
     return root if is_published and not edits.found() else root / "custom"
+
+
+class Places(NamedTuple):
+    """Where one run of a notebook writes."""
+
+    figures: Path
+    data: Any  # the `folder` of its studies
+    may_replace: bool  # if not, a figure that differs from the stored one goes to custom/
+
+
+def for_notebook(figure_dir: Any, data_dir: Any, is_published: bool) -> Places:
+    """Only a command adds to the published results, or replaces a published figure."""
+    is_publishing = is_published and "FORAGING_PROJECT" in os.environ
+    return Places(
+        figures=folder_for("figures", figure_dir or None, is_published),
+        data=data_dir or (folder_for("data", is_published=True) if is_publishing else None),
+        may_replace=bool(figure_dir) or is_publishing or not is_published,
+    )
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 It is held as an array, and may be used as one wherever Python gives a list no meaning, as in
 `weights * 0.5`. Where a list and an array differ, it acts as the list or is refused. This file has
-the rules for plain Python, and `mending.py` has the same for compiled code.
+the rules for plain Python, and `compiling/mending.py` has the same for compiled code.
 """
 
 import warnings
