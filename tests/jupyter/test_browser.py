@@ -152,7 +152,7 @@ def test_a_changed_parameter(page, tmp_path):
     working = re.compile("Computing 2 benchmarks, 10 agents: .*left")
     expect(corner).to_contain_text(working, timeout=120_000)
     expect(corner).to_be_in_viewport(ratio=0.99)
-    missing = re.compile("Missing: 2 benchmarks, 10 agents.*published run took")
+    missing = re.compile("Missing so far: 2 benchmarks, 10 agents.*published run took")
     expect(page.get_by_text(missing)).to_be_attached()
     page.screenshot(path=tmp_path / "progress.png")
     execute(page, "notebook:interrupt-kernel")

@@ -90,7 +90,7 @@ def test_one_line_says_what_is_missing_and_what_the_published_run_took(home, mon
     run.gather(request)
     (line,) = re.findall("Missing.*", capsys.readouterr().err)
     minutes = json.loads(TIMES.read_text())["seconds"][NAME] / 60
-    assert line.startswith("Missing: 2 agents. ") and f"took {minutes:.0f} min" in line
+    assert line.startswith("Missing so far: 2 agents. ") and f"took {minutes:.0f} min" in line
     live(walks=5)[1].gather(request)
     assert "Missing" not in capsys.readouterr().err
 

@@ -99,7 +99,7 @@ class Run:
         if self._has_told_time or progress.style() == "off":
             return
         self._has_told_time = True
-        record, line = json.loads(TIMES.read_bytes()), f"Missing: {missing}."
+        record, line = json.loads(TIMES.read_bytes()), f"Missing so far: {missing}."
         if seconds := record["seconds"].get(self._name):
             took = f"{seconds} s" if seconds < 90 else f"{seconds / 60:.0f} min"
             line += f" From nothing, the published run took {took} on {record['cores']} cores."

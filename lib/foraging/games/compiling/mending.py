@@ -286,7 +286,7 @@ class Mender:
 
 
 def _is_unusual_draw(operation: Operation) -> bool:
-    """`rng.normal` of arrays, or `rng.integers` of real numbers. `rng.py` has their rules."""
+    """`rng.normal` of arrays, or `rng.integers` of real numbers. `draws.py` has their rules."""
     if operation.function is not None or operation.name not in ("normal", "integers"):
         return False
     given = [*operation.types[1:3], *map(operation.body.type_of, operation.keywords.values())]
