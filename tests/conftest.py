@@ -12,11 +12,6 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-def pytest_collection_finish():
-    """Spare the garbage collector from looking through all the libraries again and again."""
-    gc.freeze()
-
-
 @pytest.fixture(autouse=True, scope="module")
 def no_warnings_from_earlier_tests():
     """Jupyter's client leaves event loops open, which would warn in whichever test frees them."""

@@ -11,6 +11,7 @@ RETURNS = "a step must return (percept, reward): a whole number and a number"
 FROZEN = "a global is frozen, so keep what changes in the state"
 STAYS_WHOLE = "an array of whole numbers stays whole; start it with real ones"
 PYTHON_FAILS = "mend the line; fg.Player(game) runs the step in plain Python, where print works"
+IN_RANGE = "keep the argument in range, as with max()"
 
 # What to write instead, for the first of these that an error's text holds.
 ADVICE = {
@@ -33,7 +34,8 @@ ADVICE = {
     r"UnboundLocalError|NotDefinedError|not defined": "give the name a value on every path",
     r"IndexError|KeyError": "check the index or the key first, or make more room",
     r"ZeroDivisionError": "check the divisor first",
-    r"math (domain|range) error|<=? 0|out of range'": "keep the argument in range, as with max()",
+    r"math (domain|range) error|<=? 0|out of range'": IN_RANGE,
+    r"ValueError: expected (a \w+ input|a number|a noninteger|argument)": IN_RANGE,  # Python 3.14
 }
 
 
