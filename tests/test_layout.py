@@ -95,6 +95,7 @@ def test_scoring_and_training_load_only_the_core():
     assert not loaded & {"matplotlib", "pandas", "xarray", "IPython"}
 
 
+@pytest.mark.slow
 def test_a_study_of_worlds_loads_no_games_and_no_notebooks(tmp_path):
     code = f"fg.Study({str(tmp_path)!r}, walks=2, agents=1, episodes=2).best_agents(fg.World(3))"
     assert parts_loaded_by(code)[0] == CORE | {"analysis", "studies"}

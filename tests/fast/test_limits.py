@@ -43,6 +43,7 @@ def test_a_containers_limits_are_kept(membership, files, tmp_path, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce these limits")
 @pytest.mark.parametrize(("kind", "taken"), [("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")])
+@pytest.mark.slow
 def test_a_shells_limit_is_kept(kind, taken):
     code = f"""
 import resource, psutil, foraging as fg

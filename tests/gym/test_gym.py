@@ -17,6 +17,7 @@ def test_it_passes_gymnasiums_checks():
 
 
 @pytest.mark.parametrize("world", [{"cutoff": 1}, {"destructive": True}])
+@pytest.mark.slow
 def test_mean_reward_is_the_efficiency(world):
     world = world | {"size": 20, "n_targets": 20}
     policy, rng = fg.Policy.from_turn_probabilities([0.8, 0.05]), np.random.default_rng(0)

@@ -128,6 +128,7 @@ def test_a_preview_cuts_agents_and_walks_but_not_episodes(home):
     assert run.output.stamp.startswith("Preview") and run.output.folder == home / "custom/figures"
 
 
+@pytest.mark.slow
 def test_published_results_are_found_from_anywhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert fetching.if_stored(lambda: fg.Study().contest(fg.World(3))) is not None

@@ -37,6 +37,7 @@ def herd(rng, draw, animals, fixes, **how):
 
 @pytest.mark.parametrize("noise", [0, 0.03])
 @pytest.mark.parametrize("burst", [300, 60, 10])
+@pytest.mark.slow
 def test_a_levy_walk_is_recovered_from_bursts(burst, noise):
     rng = np.random.default_rng(0)
     flights = herd(rng, lambda n: rng.zipf(2, n), 8, 60_000, burst=burst, noise=noise)
@@ -49,6 +50,7 @@ def test_a_levy_walk_is_recovered_from_bursts(burst, noise):
 
 @pytest.mark.parametrize("burst", [None, 60, 10])
 @pytest.mark.parametrize("shortest", [1, 2.5])
+@pytest.mark.slow
 def test_real_lengths_are_recovered_from_bursts(burst, shortest, fit_only):
     fit_only("levy")
     rng = np.random.default_rng(1)
