@@ -55,7 +55,7 @@ def test_committed_notebooks_are_executed_and_clean(path):
     pictures = [output.get("data", {}).pop("image/png", None) for output in outputs]
     assert any(pictures) or path.stem == "09_replication"  # which has only tables
     assert not re.search(
-        r"site-packages|/home/|/tmp/|\bnan\b|Traceback|Missing so far", json.dumps(outputs)
+        r"site-packages|/home/|/tmp/|\bnan\b|Traceback|Missing( so far)?:", json.dumps(outputs)
     )
 
 

@@ -93,6 +93,9 @@ def test_a_helper_converts_to_its_declared_types():
     assert_as_in_python(f"return 0, {calls}", DECLARED)
 
 
+# Python 3.14 has words of its own for each function.
+OUT_OF_DOMAIN = r"(math domain error|expected a [^;]+, got \S+); keep the argument in range"
+
 # The marked line is the one to quote. These run without the safety net, as a rare branch would.
 REFUSED = [
     ("s.m[0] += 0.5  # <", r"would lose a fraction; start it as \[0.0"),
@@ -125,8 +128,8 @@ REFUSED = [
     ("s.x = SMALL[0] + SMALL[1]  # <", r"use int\(x\)"),
     ("s.x = (s.a[0] > 0) + (s.a[1] > 0)  # <", r"write int\(a\) \+ int\(b\)"),
     ("s.on = ~s.on  # <", "write `not`"),
-    ("s.x = math.sqrt(-s.x)  # <", "ValueError: .*; keep the argument in range"),
-    ("s.x = math.acos(4 * s.x)  # <", "ValueError: .*; keep the argument in range"),
+    ("s.x = math.sqrt(-s.x)  # <", OUT_OF_DOMAIN),
+    ("s.x = math.acos(4 * s.x)  # <", OUT_OF_DOMAIN),
     ("s.x = math.exp(2000 * s.x)  # <", "math range error"),
     ("s.on = abs((-s.x) ** 0.5) > 0  # <", "no finite real value"),
     ("s.x = s.a[0] / (s.k - 2)  # <", "check the divisor"),
