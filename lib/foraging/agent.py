@@ -1,11 +1,10 @@
 """The projective-simulation agent: its settings, how it chooses and how it learns.
 
 The agent has an h-value for each edge, that is, each pair of a percept and an action. It chooses
-actions in proportion to their h-values (`Agent.probabilities`). A chosen edge glows for a while,
-and a reward strengthens the edges that still glow (`Agent.learn`).
+actions in proportion to their h-values. A chosen edge glows for a while, and a reward
+strengthens the edges that still glow.
 """
 
-import warnings
 from collections.abc import Set
 from dataclasses import dataclass
 from typing import Any
@@ -64,8 +63,8 @@ class Agent:
     ) -> None:
         """The learning rule: update `h` and `glow`, both (percepts, actions), after one decision.
 
-        This is the rule as written, for reading and for loops of your own. `train` does not call
-        it: `kernels/learn.py` gets the same h-values much faster, and the tests compare the two.
+        It is for loops of your own, and the tests hold the kernels to it. `train` runs those
+        kernels, and never this. To train with another rule, write a `Learner`.
         """
         glow *= 1 - self.glow_damping
         if self.replacing_glow:
@@ -81,10 +80,14 @@ class Agent:
             allowed = f"one value for each of the {actions} actions"
             raise checks.error("the agent's initial_h", self.initial_h, allowed)
 
-    def __init_subclass__(cls) -> None:
-        if "learn" in vars(cls):
-            message = f"train will not use {cls.__name__}.learn: it follows the paper's rule"
-            warnings.warn(message, stacklevel=2)
+    def check_rule(self) -> None:
+        """Refuse a subclass that chooses or learns in another way, which the kernels would not."""
+        for method in ("probabilities", "learn"):
+            if getattr(type(self), method) is not getattr(Agent, method):
+                raise ValueError(
+                    f"{type(self).__name__}.{method} would not be run: an Agent always follows "
+                    "the paper's rule. Write your own rule as a foraging.Learner"
+                )
 
     def _checked_h(self) -> tuple[float, ...]:
         values: Any = self.initial_h

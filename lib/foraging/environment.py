@@ -55,6 +55,26 @@ class Trainee(Protocol):
         """The h-values, the policy, and the decisions at each percept since the last report."""
 
 
+class OwnRule(ABC):
+    """Stands for an `Agent`, and learns in its own way. `Learner` is the one kind."""
+
+    @abstractmethod
+    def check_world(self, world: Environment) -> None:
+        """Refuse an environment that it cannot learn in."""
+
+    @abstractmethod
+    def new_trainee(self, world: Environment, steps: int, seed: int) -> Trainee:
+        """An untrained one, for episodes of `steps`. It has a `memory` too."""
+
+    @abstractmethod
+    def label(self) -> dict[str, Any]:
+        """All that decides its results, for their names."""
+
+    @abstractmethod
+    def warn_if_edited(self) -> None:
+        """Warn if something that it was made from has changed since."""
+
+
 class Footprint(NamedTuple):
     """The memory that work takes, in bytes."""
 
@@ -108,3 +128,18 @@ def checked(world: Any) -> Environment:
     if not isinstance(world, Environment):
         raise checks.error("world", world, "a foraging.World or a foraging.Game")
     return world
+
+
+def checked_agent(agent: Any, world: Environment | None = None) -> Agent | OwnRule:
+    """`agent`, if training would do just what it says; in `world`, if one is given."""
+    if isinstance(agent, OwnRule):
+        agent.warn_if_edited()
+        if world is not None:
+            agent.check_world(checked(world))
+    elif isinstance(agent, Agent):
+        agent.check_rule()
+        if world is not None:
+            agent.check_actions(checked(world).actions)
+    else:
+        raise checks.error("agent", agent, "a foraging.Agent or a foraging.Learner")
+    return agent

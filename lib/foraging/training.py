@@ -1,8 +1,10 @@
-"""Training a projective-simulation agent.
+"""Training an agent.
 
 In each step of an episode the agent perceives its counter and chooses to continue or to turn. The
-walker moves, a find gives a reward of 1, and `Agent.learn` is applied. The first step of an episode
-and the first after a find are forced: they decide, detect and learn nothing.
+walker moves, a find gives a reward of 1, and the agent learns. The first step of an episode and the
+first after a find are forced: they decide, detect and learn nothing.
+
+An `Agent` follows the paper's rule, in `kernels/learn.py`. A `Learner` runs its own functions.
 """
 
 from collections.abc import Callable, Iterable
@@ -14,7 +16,7 @@ import numpy as np
 
 from . import environment
 from .agent import Agent
-from .environment import Environment
+from .environment import Environment, OwnRule
 from .evaluation import efficiency
 from .fast import limits
 from .fast.learning import Trainee
@@ -82,7 +84,9 @@ class Training:
 
     policies: {episodes done: policy}, for each checkpoint and for the end.
     visits: {episodes done: decisions made at each counter, from n = 1, since the last checkpoint}.
-    h: (2, steps), the final h-values; rows (continue, turn), columns from n = 1.
+    h: (2, steps), the final h-values; rows (continue, turn), columns from n = 1. Of a `Learner`,
+        the final weights, with a column for each of its percepts.
+    memory: a `Learner`'s final memory; None for an `Agent`.
 
     In a game, each policy and h are (percepts, actions) arrays, and visits count from percept 0.
     """
@@ -90,6 +94,7 @@ class Training:
     policies: dict[int, Any]
     visits: dict[int, np.ndarray]
     h: np.ndarray
+    memory: dict[str, Any] | None = None
 
     @property
     def policy(self) -> Any:
@@ -113,7 +118,7 @@ class Training:
 
 def train(
     world: Environment,
-    agent: Agent = Agent(),  # noqa: B008 (immutable)
+    agent: Agent | OwnRule = Agent(),  # noqa: B008 (immutable)
     episodes: int = 12_000,
     steps: int = 20_000,
     seed: int = 0,
@@ -124,12 +129,12 @@ def train(
     """Train one agent for `episodes` of `steps` time steps, each in a new layout, on one core.
 
     Returns a `Training`: `.policy` is what the agent learned, ready for `efficiency`, and `.h`
-    holds its h-values.
+    holds its h-values. `agent` may be a `Learner`, and `.memory` is then its final memory.
 
     The policy after each number of episodes in `checkpoints` is kept in `.policies`, and handed to
     `on_checkpoint(episodes_done, policy)` as training goes. Neither changes what is learned.
     """
-    checks.instance("agent", agent, Agent).check_actions(environment.checked(world).actions)
+    environment.checked_agent(agent, environment.checked(world))
     episodes, steps = checks.count("episodes", episodes, 0), checks.steps(steps)
     asked = {checks.count("checkpoints", e, 0, episodes) for e in checks.several(checkpoints)}
     stops = sorted(asked | {episodes})
@@ -137,7 +142,10 @@ def train(
         raise checks.error("on_checkpoint", on_checkpoint, "a function of (episodes, policy)")
     limits.check_memory(world, 1, steps=steps, checkpoints=len(stops))
 
-    trainee = environment.new_trainee(world, agent, steps, seed)
+    if isinstance(agent, OwnRule):
+        trainee = agent.new_trainee(world, steps, seed)
+    else:
+        trainee = environment.new_trainee(world, agent, steps, seed)
     policies, visits = {}, {}
     done = 0
     with threads.tracked("Training", episodes) as advance:
@@ -150,7 +158,7 @@ def train(
             h, policies[stop], visits[stop] = trainee.report()
             if on_checkpoint:
                 on_checkpoint(stop, policies[stop])
-    return Training(policies, visits, h)
+    return Training(policies, visits, h, getattr(trainee, "memory", None))
 
 
 environment.new_trainee.register(World, Trainee)

@@ -45,7 +45,7 @@ def imitate(
     A length beyond the last counter continues at every counter. Glow is reset each episode.
     """
     checks.instance("expert", expert, Policy)
-    checks.instance("agent", agent, Agent)
+    checks.instance("agent", agent, Agent).check_rule()
     agent.check_actions(2)
     if agent.softmax or agent.replacing_glow:
         raise checks.error("agent", agent, "without softmax or replacing glow, to count choices")

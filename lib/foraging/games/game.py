@@ -14,11 +14,9 @@ from ..policy import Policy
 from ..support import checks, labels
 from ..support.digits import describe, sha256
 from ..world import World
-from .freezing import bytecode
-from .freezing.lists import GivenAsList
 from .freezing.program import Program, exactly, finer_digits, freeze, is_numeric
-from .mistakes import mistake, no_field
-from .state import first_value
+from .mistakes import no_field
+from .state import first_value, given_as_lists, named_fields
 
 PLACE = ("x", "y", "heading")  # the fields that a world adds
 EDGE_BYTES = 100  # for each percept and action: the learner's arrays, the h-values and the policy
@@ -53,35 +51,16 @@ class Game(Environment):
             checks.instance("world", self.world, World)
         vars(self).update(percepts=percepts, actions=actions, _program=freeze(self.step))
         self._keep_state(self.state)
-        self._check_step()
+        role = f"the step of a game {'with' if self.world else 'without'} a world"
+        self.program.check(role, self.arguments("s", "action", "rng", "targets"), self.fields)
 
     def _keep_state(self, state: Any) -> None:
-        given = labels.read("state", state)
-        if given is None:
-            raise checks.error("state", state, "a dict of fields and their first values")
         fields = {}
-        for name, value in given.items():
-            if not (isinstance(name, str) and name.isidentifier() and name[0] != "_"):
-                raise checks.error("a field of state", name, "a name, such as 'clock'")
+        for name, value in named_fields("state", state).items():
             is_place = self.world and name in PLACE
             checked = checks.number(f"state[{name!r}]", value, -1e9, 1e9) if is_place else value
             fields[name] = first_value(name, checked)
         vars(self)["state"] = MappingProxyType(fields)
-
-    def _check_step(self) -> None:
-        code = self.program.function.__code__
-        arguments = self.arguments("s", "action", "rng", "targets")
-        required = code.co_argcount - len(self.program.function.__defaults__ or ())
-        if not required <= len(arguments) <= code.co_argcount:
-            having = "with" if self.world else "without"
-            problem = f"the step of a game {having} a world must take ({', '.join(arguments)})"
-            raise mistake(problem, bytecode.first_line(code))
-        state_name = code.co_varnames[0]
-        if state_name in bytecode.assigned_names(code):
-            return  # the name may then stand for something else, which only the compiler can tell
-        for _, (name, *attributes), place in bytecode.reads(code):
-            if name == state_name and attributes and attributes[0] not in self.fields:
-                raise mistake(no_field(attributes[0], self.fields), place)
 
     def arguments(self, s: Any, action: Any, rng: Any, targets: Any) -> tuple[Any, ...]:
         """Those of the four that the step takes."""
@@ -101,7 +80,7 @@ class Game(Environment):
     @property
     def listed_fields(self) -> frozenset[str]:
         """Those that were given as lists."""
-        return frozenset(n for n, value in self.state.items() if isinstance(value, GivenAsList))
+        return given_as_lists(self.state)
 
     def with_state(self, **changes: Any) -> "Game":
         """The same game from other first values. It needs no new compile."""
@@ -141,18 +120,7 @@ class Game(Environment):
 
     def warn_if_edited(self) -> None:
         """Tell a user who changed the step, a helper or a global, and kept the old game."""
-        if self.step is self.program.function:  # as it is after pickling
-            return
-        name = self.program.function.__name__
-        try:
-            edited = freeze(_latest_version(self.step)).exact_key != self.program.exact_key
-        except ValueError:
-            edited = True
-        if edited:
-            checks.warn(
-                f"{name}, or a helper or a global of it, has changed since this Game was made. "
-                "The game keeps the old one; make it again to use the new."
-            )
+        self.program.warn_if_edited(self.step, "Game")
 
     def checked_policy(self, policy: Any) -> np.ndarray:
         """A game runs a (percepts, actions) array. A labelled table is read by its labels."""
@@ -227,12 +195,3 @@ class Game(Environment):
             f"{self.program.function.__name__}, {self.percepts:,} percepts, {self.actions} actions"
         )
         return f"Game({text}, {self.world})" if self.world else f"Game({text})"
-
-
-def _latest_version(step: Any) -> Any:
-    """The function that now has the step's name, if a cell has defined it again."""
-    function = getattr(step, "py_func", step)
-    named = function.__globals__.get(function.__qualname__)
-    latest = getattr(named, "py_func", named)
-    is_its_successor = getattr(latest, "__qualname__", None) == function.__qualname__
-    return latest if is_its_successor and function.__closure__ is None else function

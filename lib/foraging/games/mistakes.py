@@ -1,9 +1,10 @@
-"""The error for a mistake in a game's step, and the words that say what to write instead."""
+"""The error for a mistake in a game or a learner, and the words that say what to write instead."""
 
 import difflib
 import linecache
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 Place = tuple[str, int]  # a file and a line
 
@@ -38,9 +39,18 @@ ADVICE = {
     r"ValueError: expected (a \w+ input|a number|a noninteger|argument)": IN_RANGE,  # Python 3.14
 }
 
+# Our errors speak of games. These are the words for a learner.
+LEARNERS_WORDS = {
+    r"fg.Player\(game\)": "learner.by_hand()",
+    r"take them from the step's rng.*": "a learner's only chance is that of its weights",
+    r"\bs\.(?=\w)": "m.",
+    r"\bthe state\b": "the memory",
+    r"\b(a|the) (step|game)\b": r"\1 learner",
+}
+
 
 class GameError(ValueError):
-    """A mistake in a game's step."""
+    """A mistake in a game's step, or in a learner's functions."""
 
     def _render_traceback_(self) -> list[str]:  # Jupyter shows this, and none of our frames
         return [f"GameError: {self}"]
@@ -54,6 +64,19 @@ def mistake(problem: str, *places: Place) -> GameError:
         if source := linecache.getline(file, line).strip():
             lines.append(f"    {source}")
     return GameError("\n".join(lines))
+
+
+@contextmanager
+def in_a_learners_words() -> Iterator[None]:
+    """Reword a GameError that is raised inside. The lines that it quotes stay as they are."""
+    try:
+        yield
+    except GameError as error:
+        problem, *quoted = str(error).split("\n")
+        for words, replacement in LEARNERS_WORDS.items():
+            problem = re.sub(words, replacement, problem)
+        error.args = ("\n".join([problem, *quoted]),)
+        raise
 
 
 def with_advice(problem: str, text: str, otherwise: str) -> str:

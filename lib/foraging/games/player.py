@@ -1,7 +1,6 @@
 """A game in plain Python, a step at a time: for debugging, pictures and other learners."""
 
 import copy
-import traceback
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,7 +10,7 @@ from ..support import checks, threads
 from .game import Game
 from .kernels import moves
 from .kernels.loops import MAX_REWARD
-from .mistakes import RETURNS, mistake, of_python
+from .mistakes import RETURNS
 from .rng import Rng, streams
 from .state import State, WithLists
 from .targets import new_targets, with_rng
@@ -45,14 +44,7 @@ class Player:
             action = int(action)
         action = checks.count("action", action, 0, game.actions - 1)
         s = WithLists(self.state, self._listed) if self._listed else self.state
-        arguments = game.arguments(s, action, self._rng, self.targets)
-        try:
-            answer = game.program.function(*arguments)
-        except Exception as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            places = [(frame.filename, frame.lineno or 0) for frame in frames]
-            own = [place for place in places if game.program.owns(*place)]
-            raise mistake(of_python(error), *own[-1:]) from error
+        answer = game.program.call(*game.arguments(s, action, self._rng, self.targets))
         if problem := problem_with(answer, game):
             raise game.program.bad_return(f"{problem}. The action was {action}, and {self.state}")
         self.percept = int(answer[0])

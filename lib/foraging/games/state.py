@@ -1,11 +1,12 @@
-"""A game's state: its first values, and the `s` of a step in plain Python."""
+"""A game's state or a learner's memory: its first values, and the `s` or `m` in plain Python."""
 
+from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from ..support import checks
+from ..support import checks, labels
 from .freezing.lists import GivenAsList, Listed
 from .freezing.program import is_numeric
 from .mistakes import loses_fraction, no_field
@@ -13,16 +14,32 @@ from .mistakes import loses_fraction, no_field
 KINDS = {"b": bool, "i": np.int64, "u": np.int64, "f": float}  # of a field, by numpy's letter
 
 
-def first_value(name: str, value: Any, like: Any = None) -> Any:
+def named_fields(argument: str, fields: Any) -> dict[str, Any]:
+    """The dict that was given as `argument`, if its keys can be the names of fields."""
+    given = labels.read(argument, fields)
+    if given is None:
+        raise checks.error(argument, fields, "a dict of fields and their first values")
+    for name in given:
+        if not (isinstance(name, str) and name.isidentifier() and name[0] != "_"):
+            raise checks.error(f"a field of {argument}", name, "a name, such as 'clock'")
+    return given
+
+
+def given_as_lists(fields: Mapping[str, Any]) -> frozenset[str]:
+    """The names of those first values that were lists."""
+    return frozenset(name for name, value in fields.items() if isinstance(value, GivenAsList))
+
+
+def first_value(name: str, value: Any, like: Any = None, argument: str = "state") -> Any:
     """A flag, a whole number or a real number, or a read-only array of one of these.
 
     If it takes the place of the value `like`, a real field stays real and an array stays an array.
     """
     array = np.array(value) if is_numeric(value) else None
     if array is None or array.dtype.kind not in KINDS or array.size == 0:
-        raise checks.error(f"state[{name!r}]", value, "a number, a flag or an array of them")
+        raise checks.error(f"{argument}[{name!r}]", value, "a number, a flag or an array of them")
     if array.dtype.kind == "u" and array.max() >= 2**63:
-        raise checks.error(f"state[{name!r}]", value, "below 2**63, or a real number")
+        raise checks.error(f"{argument}[{name!r}]", value, "below 2**63, or a real number")
     array = array.astype(KINDS[array.dtype.kind])
     if like is not None:
         array = array.astype(np.result_type(array, np.asarray(like)))
@@ -35,7 +52,7 @@ def first_value(name: str, value: Any, like: Any = None) -> Any:
 class State:
     """The fields of one episode. They keep their kinds and shapes, as when compiled."""
 
-    def __init__(self, fields: dict[str, Any]) -> None:
+    def __init__(self, fields: Mapping[str, Any]) -> None:
         vars(self).update({name: np.array(v) if np.ndim(v) else v for name, v in fields.items()})
 
     def __getattr__(self, name: str) -> Any:

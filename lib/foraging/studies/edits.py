@@ -14,10 +14,7 @@ from .fingerprint import fingerprint
 RECORD = Path(__file__).with_name("accepted.json")
 TRUSTED = "FORAGING_TRUST_EDITS"  # the tests set this variable, to compare an edit's numbers
 MOST_NAMED = 4
-UNUSED_RULE = (
-    " Training does not call Agent.learn: to change the rule, edit kernels/learn.py, and "
-    "games/kernels/learning.py for games."
-)
+UNUSED_RULE = " Training does not call Agent.learn: write your own rule as a foraging.Learner."
 
 
 def _differing(one: dict[str, str], other: dict[str, str]) -> str:

@@ -16,7 +16,7 @@ import xarray as xr
 from .. import environment
 from ..agent import Agent
 from ..cutoffs import Cutoffs
-from ..environment import Environment
+from ..environment import Environment, OwnRule
 from ..policy import Policy
 from ..support import checks, digits
 from ..support.files import write_atomically
@@ -91,8 +91,13 @@ def _describe(value: Any) -> Any:
     """An argument of a task, as JSON can hold it."""
     for kind, always in ALWAYS.items():
         if isinstance(value, kind):
-            given = ((f, getattr(value, f.name)) for f in dataclasses.fields(value))  # type: ignore
-            return {f.name: v for f, v in given if f.name in always or v != f.default}
+            # A subclass may have other defaults. Ours come last, so they are the ones that count.
+            fields = *dataclasses.fields(value), *dataclasses.fields(kind)  # type: ignore
+            defaults = {field.name: field.default for field in fields}
+            given = {name: getattr(value, name) for name in defaults}
+            return {name: v for name, v in given.items() if name in always or v != defaults[name]}
+    if isinstance(value, OwnRule):
+        return value.label()
     if isinstance(value, Environment):
         fine_print = value.fine_print()
         return value.label() | ({"fine_print": fine_print} if fine_print else {})

@@ -12,7 +12,7 @@ import xarray as xr
 
 from .. import environment
 from ..agent import Agent
-from ..environment import Environment
+from ..environment import Environment, OwnRule
 from ..fast import limits
 from ..policy import Policy
 from ..support import checks, digits, labels, threads
@@ -34,6 +34,7 @@ class Study:
 
     folder: where results are looked for and stored. By default the published results are used,
         and new ones go to the project's custom/data/. `also` names folders that are only read.
+    agent: an Agent or a Learner.
     agents: trained in each world. samples: of a Bayesian search. effort: as in `optimal_policy`.
     scheduler: a Dask address or client; by default, `workers` threads of this machine.
     `scores`, `best_of`, `learning` and `best_agents` take games as well as worlds.
@@ -44,7 +45,7 @@ class Study:
     _: KW_ONLY
     walks: int = 10_000
     steps: int = 20_000
-    agent: Agent = Agent()
+    agent: Agent | OwnRule = Agent()
     agents: int = 10
     episodes: int = 12_000
     samples: int = 100
@@ -58,7 +59,7 @@ class Study:
         checked = {
             "walks": checks.count("walks", self.walks, 2),
             "steps": checks.steps(self.steps),
-            "agent": checks.instance("agent", self.agent, Agent),
+            "agent": environment.checked_agent(self.agent),
             "agents": checks.count("agents", self.agents, 1, 10**5),
             "episodes": checks.count("episodes", self.episodes, 1, 10**9),
             "samples": checks.count("samples", self.samples, 4, 1000),
@@ -93,8 +94,9 @@ class Study:
 
     def _learning_tasks(self, worlds: list[Environment]) -> list[Task]:
         stops = sorted({round(share * self.episodes) for share in CHECKPOINTS})
+        agent = environment.checked_agent(self.agent)  # it may have been edited since
         return [
-            self._walking(tasks.learning, world=w, agent=self.agent, number=k, checkpoints=stops)
+            self._walking(tasks.learning, world=w, agent=agent, number=k, checkpoints=stops)
             for w in worlds
             for k in range(self.agents)
         ]
@@ -189,7 +191,8 @@ class Study:
         shown = {max(1, round(share * self.episodes)) for share in (0, 0.01, 0.04, 0.15, 0.4, 1)}
         stops = sorted(shown | {episode - 1 for episode in shown})
         (world,) = _worlds([world])
-        same = {"world": world, "agent": self.agent, "checkpoints": stops, "steps": self.steps}
+        agent = environment.checked_agent(self.agent)
+        same = {"world": world, "agent": agent, "checkpoints": stops, "steps": self.steps}
         return self.fetch(
             [Task(tasks.exploration, **same, number=k, seed=self.seed) for k in range(self.agents)]
         )

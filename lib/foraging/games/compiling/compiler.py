@@ -2,7 +2,7 @@
 
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from types import FunctionType
@@ -12,11 +12,11 @@ import numba
 import numpy as np
 from numba import types
 
-from ..freezing.program import rebuilt
+from ..freezing.program import Program, rebuilt
 from ..freezing.stand_ins import Attributes, Declared, Table
 from ..game import Game
-from ..kernels import guards, loops
-from ..mistakes import GameError, Place
+from ..kernels import guards, loops, stepwise
+from ..mistakes import RETURNS, GameError, Place
 from ..rng import Rng
 from ..targets import new_targets
 from . import diagnosis, guarding, numba_private
@@ -33,12 +33,14 @@ compiling = threading.RLock()
 class Rules:
     """Makes the user's functions ready to compile, and edits each while numba compiles it.
 
+    `listed` names the fields that were given as lists.
     With `traced`, each operation first notes its line, so that a failure can be placed.
     """
 
-    def __init__(self, game: Game, counts_references: bool, traced: bool = False) -> None:
+    def __init__(self, listed: Collection[str], counts_references: bool, traced: bool = False) -> None:
+        self.counts_references = counts_references
         self.options = numba_private.jit_options(counts_references)
-        self.mender = Mender(game.listed_fields)
+        self.mender = Mender(listed)
         self.traced = traced
         self.uses_single_precision = False
         self._places: list[Place] = []
@@ -91,6 +93,21 @@ class Rules:
         code, defaults = _without_keyword_only(value)
         return self.jit(rebuilt(code, names, defaults))
 
+    def compile(
+        self, program: Program, kinds: tuple[Any, ...], fields: Collection[str], returns: str
+    ) -> Any:
+        """Machine code for arguments of these types, or a GameError."""
+        function = self.ready(program.function)
+        if left_out := function.py_func.__code__.co_argcount - len(kinds):
+            defaults = function.py_func.__defaults__[-left_out:]
+            kinds += tuple(types.Omitted(default) for default in defaults)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                function.compile(kinds)
+        except Exception as error:  # numba raises many kinds
+            raise diagnosis.shortened(program, fields, returns, error) from None
+        return function
+
 
 def _without_keyword_only(function: FunctionType) -> tuple[Any, tuple[Any, ...]]:
     """numba ignores the defaults of keyword-only arguments, so they become ordinary ones."""
@@ -115,7 +132,7 @@ class Compiled:
 def _step_key(game: Game) -> Any:
     """Games that differ only in the values of their state or their world share their code."""
     program = game.program
-    layout = first_state(game).dtype, game.listed_fields
+    layout = first_state(game.fields).dtype, game.listed_fields
     return program.exact_key or id(program), layout, game.world is not None
 
 
@@ -128,43 +145,44 @@ def compiled(game: Game) -> Compiled:
     key = _step_key(game)
     with compiling:
         if key not in _compiled:
-            best = compile_step(game, Rules(game, counts_references=True))
-            is_record = isinstance(best.layout.kind, types.Record)
-            if is_record and not numba_private.allocates(best.step):
+            best = compile_step(game, counts_references=True)
+            if best.layout.is_record and not numba_private.allocates(best.step):
                 with suppress(GameError):
-                    best = compile_step(game, Rules(game, counts_references=False))
+                    best = compile_step(game, counts_references=False)
             _compiled[key] = best
             _compiled[key, "program"] = game.program  # keeps its id from being used again
         return _compiled[key]
 
 
-def compile_step(game: Game, rules: Rules) -> Compiled:
+def compile_step(game: Game, counts_references: bool, traced: bool = False) -> Compiled:
     """Compile anew, or raise a GameError."""
-    layout = layout_of(game)
-    step = rules.ready(game.program.function)
+    rules = Rules(game.listed_fields, counts_references, traced)
+    layout = layout_of(game.fields, [game.program])
     targets = numba.typeof(new_targets(game.world, Rng()))
-    argument_types = game.arguments(layout.kind, types.int64, RNG, targets)
-    if left_out := step.py_func.__code__.co_argcount - len(argument_types):
-        defaults = step.py_func.__defaults__[-left_out:]
-        argument_types += tuple(types.Omitted(default) for default in defaults)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            step.compile(argument_types)
-    except Exception as error:  # numba raises many kinds
-        raise diagnosis.shortened(game, error) from None
-    diagnosis.check_return(game, step)
+    kinds = game.arguments(layout.kind, types.int64, RNG, targets)
+    step = rules.compile(game.program, kinds, game.fields, RETURNS)
+    diagnosis.check_return(game.program, step)
     return Compiled(step, layout, rules)
 
 
-def episodes(game: Game, actor: str) -> Callable[..., bool]:
-    """The loop of `loops.episodes_of` for a game."""
+def jit(function: Callable[..., Any], counts_references: bool, inline: bool = False) -> Any:
+    """Compile a function of our own that calls the user's."""
+    ours: dict[str, Any] = {"error_model": "numpy", "forceinline": inline}
+    return numba.njit(**numba_private.jit_options(counts_references) | ours)(function)
+
+
+def episodes(game: Game, actor: str | stepwise.Hooks) -> Callable[..., bool]:
+    """The loop that plays a game: that of `loops` for an actor's name, or that of `stepwise`."""
     key, in_world = (_step_key(game), game.actions, actor), game.world is not None
     with compiling:
         if key not in _compiled:
             code = compiled(game)
-            of_loops: dict[str, Any] = {"error_model": "numpy", "forceinline": False}
-            jit = numba.njit(**code.rules.options | of_loops)
-            stretch = jit(loops.stretch_of(code.step, game.actions, in_world, actor))
-            learns = actor != "frozen"
-            _compiled[key] = jit(loops.episodes_of(stretch, code.layout.start, in_world, learns))
+            counts = code.rules.counts_references
+            if isinstance(actor, str):
+                stretch = jit(loops.stretch_of(code.step, game.actions, in_world, actor), counts)
+                loop = loops.episodes_of(stretch, code.layout.start, in_world, actor != "frozen")
+            else:
+                loop = stepwise.in_a_game(code.step, code.layout.start, in_world, actor)
+                counts |= actor.counts_references
+            _compiled[key] = jit(loop, counts)
         return _compiled[key]

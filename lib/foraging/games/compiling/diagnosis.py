@@ -1,12 +1,13 @@
 """Turns numba's errors into short ones that say what to write instead."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 from numba import types
 
 from ..freezing import bytecode
-from ..game import Game
+from ..freezing.program import Program
 from ..mistakes import (
     FROZEN,
     RETURNS,
@@ -42,28 +43,31 @@ PREAMBLES = "Failed in", "- Resolution failure"
 PLACE = re.compile(r'File "(.+)", line (\d+)| at (.+) \((\d+)\)')
 
 
-def shortened(game: Game, error: Exception) -> GameError:
-    """numba's innermost reason, with the user's line that it is about."""
+def shortened(program: Program, fields: Collection[str], returns: str, error: Exception) -> GameError:
+    """numba's innermost reason, with the user's line that it is about.
+
+    `returns` says what the function must return.
+    """
     if isinstance(error, GameError):
         return error
     if isinstance(error, KeyError):  # how numba reports a helper's use of a missing field
-        for code in game.program.codes:
+        for code in program.codes:
             for _, (_, *attributes), place in bytecode.reads(code):
                 if attributes[:1] == [error.args[0]]:
-                    return mistake(no_field(attributes[0], game.fields), place)
+                    return mistake(no_field(attributes[0], fields), place)
     text = COLOUR.sub("", str(error))
     if field := BAD_FIELD.search(text):
         name = next(filter(None, field.groups()))
-        reason = no_field(name, game.fields)
+        reason = no_field(name, fields)
     elif "unify return type" in text:
-        return game.program.bad_return(f"{RETURNS}, on every path")
+        return program.bad_return(f"{returns}, on every path")
     elif text == CRASH_IN_PLACE:
         reason = NOT_IN_PLACE
     else:
         cause = _first_reason(text) or type(error).__name__
         problem = f"numba cannot compile this line ({cause})"
         reason = with_advice(problem, cause, with_advice("", _rejection(text), NUMBA_LACKS)[2:])
-    return mistake(reason, _users_line(game, text, error))
+    return mistake(reason, _users_line(program, text, error))
 
 
 def _first_reason(text: str) -> str:
@@ -79,23 +83,23 @@ def _rejection(text: str) -> str:
     return " ".join(re.findall(r"^\s+\w+Error: (.*)", text, re.MULTILINE))
 
 
-def _users_line(game: Game, text: str, error: Exception) -> Place:
+def _users_line(program: Program, text: str, error: Exception) -> Place:
     """The first line of the user's that the text mentions, or else the step's first."""
     for mention in PLACE.finditer(text):
         file, line = mention[1] or mention[3], int(mention[2] or mention[4])
-        for code in game.program.codes:
+        for code in program.codes:
             is_that_file = code.co_filename.endswith(file.lstrip("./"))  # numba shortens paths
-            if is_that_file and game.program.owns(code.co_filename, line):
+            if is_that_file and program.owns(code.co_filename, line):
                 return code.co_filename, line
     place = numba_private.line_at_fault(error)
-    if place and game.program.owns(*place):
+    if place and program.owns(*place):
         return place
-    return bytecode.first_line(game.program.function.__code__)
+    return bytecode.first_line(program.function.__code__)
 
 
-def check_return(game: Game, step: Any) -> None:
+def check_return(program: Program, step: Any) -> None:
     """Check the type that the compiled step returns."""
     returned = step.nopython_signatures[0].return_type
     is_pair = isinstance(returned, types.BaseTuple) and len(returned) == 2
     if not (is_pair and isinstance(returned[0], WHOLE) and isinstance(returned[1], REAL)):
-        raise game.program.bad_return(f"{RETURNS}, got {returned}")
+        raise program.bad_return(f"{RETURNS}, got {returned}")

@@ -1,11 +1,11 @@
-"""How compiled code holds a game's state.
+"""How compiled code holds a game's state, or a learner's memory.
 
 Mostly it is a record, which is fastest. If the step assigns whole arrays to fields, it is a
 structure of references, so that `old = s.pos` and `s.a, s.b = s.b, s.a` work as in Python.
 """
 
 import keyword
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numba
@@ -14,7 +14,7 @@ from numba import types
 from numba.experimental import structref
 
 from ..freezing import bytecode
-from ..game import Game
+from ..freezing.program import Program
 from ..kernels.loops import start_record
 
 
@@ -38,10 +38,15 @@ class Layout(NamedTuple):
     begin: Callable[[np.ndarray], Any]  # the same, for use in Python
     read: Callable[[Any], dict[str, Any]]  # the fields of an `s`
 
+    @property
+    def is_record(self) -> bool:
+        """Only a record does without reference counting."""
+        return isinstance(self.kind, types.Record)
 
-def first_state(game: Game) -> np.ndarray:
+
+def first_state(values: Mapping[str, Any]) -> np.ndarray:
     """Two records: the state at the start of an episode, and room for the present one."""
-    fields = {name: np.asarray(value) for name, value in sorted(game.fields.items())}
+    fields = {name: np.asarray(value) for name, value in sorted(values.items())}
     layout: list[Any] = [(name, value.dtype, value.shape) for name, value in fields.items()]
     if not layout:
         layout = [("_", float)]  # a record needs a field
@@ -51,13 +56,14 @@ def first_state(game: Game) -> np.ndarray:
     return states
 
 
-def layout_of(game: Game) -> Layout:
-    """The one that the game's step needs."""
-    record = first_state(game).dtype
-    arrays = {name for name, value in game.fields.items() if np.ndim(value)}
-    if any(arrays & bytecode.assigned_attributes(code) for code in game.program.codes):
+def layout_of(fields: Mapping[str, Any], programs: Iterable[Program]) -> Layout:
+    """The one that these functions need."""
+    record = first_state(fields).dtype
+    arrays = {name for name, value in fields.items() if np.ndim(value)}
+    codes = [code for program in programs for code in program.codes]
+    if any(arrays & bytecode.assigned_attributes(code) for code in codes):
         return _references(record)
-    names = list(game.fields)
+    names = list(fields)
     kind = numba.from_dtype(record)
     return Layout(kind, start_record, lambda states: states[1], lambda s: {n: s[n] for n in names})
 

@@ -6,7 +6,7 @@ from ... import environment
 from ...agent import Agent
 from ...support import seeds
 from ..game import Game
-from ..kernels.learning import EXCESS, KEPT, Learner
+from ..kernels.learning import EXCESS, KEPT, Memory
 from .scoring import STEPS_PER_CALL, play
 
 
@@ -17,28 +17,28 @@ class Trainee:
     def __init__(self, game: Game, agent: Agent, steps: int, seed: int) -> None:
         game.warn_if_edited()
         self.game, self.agent, self.steps = game, agent, steps
-        self.learner = new_learner(game, agent)
+        self.memory = new_memory(game, agent)
         self.bits = np.random.PCG64(seeds.sequence(seed, "game", "training"))
         self.episodes_per_call = max(1, min(10**5, STEPS_PER_CALL // steps))
 
     def practise(self, episodes: int) -> None:
         """Train on. The episodes get the next rows of `streams(..., seed, "training")`."""
         kind = "softmax" if self.agent.softmax else "linear"
-        play(self.game, self.learner, kind, self.bits.random_raw((episodes, 8)), self.steps)
+        play(self.game, self.memory, kind, self.bits.random_raw((episodes, 8)), self.steps)
 
     def report(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The h-values, the policy, and the visits since the last report."""
-        h = h_values(self.learner)
-        visits = self.learner.visits.reshape(-1, self.game.actions).sum(axis=1)
-        self.learner.visits[:] = 0
+        h = h_values(self.memory)
+        visits = self.memory.visits.reshape(-1, self.game.actions).sum(axis=1)
+        self.memory.visits[:] = 0
         return h, self.agent.probabilities(h), visits
 
 
-def new_learner(game: Game, agent: Agent) -> Learner:
+def new_memory(game: Game, agent: Agent) -> Memory:
     """The arrays of an untrained agent."""
     edges = game.percepts * game.actions
     fade = 1 - agent.glow_damping
-    return Learner(
+    return Memory(
         initial=np.array(agent.initial_h),
         keep=1 - agent.damping,
         fade=fade,
@@ -55,7 +55,7 @@ def new_learner(game: Game, agent: Agent) -> Learner:
     )
 
 
-def h_values(learner: Learner) -> np.ndarray:
+def h_values(memory: Memory) -> np.ndarray:
     """(percepts, actions), between episodes."""
-    excess = learner.edges[EXCESS::2].reshape(-1, len(learner.initial))
-    return learner.initial + learner.running[KEPT] * excess
+    excess = memory.edges[EXCESS::2].reshape(-1, len(memory.initial))
+    return memory.initial + memory.running[KEPT] * excess

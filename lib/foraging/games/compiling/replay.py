@@ -3,19 +3,22 @@
 import io
 import time
 import warnings
-from contextlib import nullcontext, redirect_stdout
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...support import threads
 from ..freezing import bytecode, lists
+from ..freezing.program import Program
 from ..game import Game
 from ..kernels.guards import Refusal
 from ..mistakes import GameError, mistake, of_python
 from ..player import Player, lay_out, problem_with
 from ..rng import Rng, streams
+from ..state import State
 from ..targets import new_targets
 from . import compiler
 from .layout import first_state
@@ -37,7 +40,7 @@ class Stepper:
     def __init__(self, game: Game, code: compiler.Compiled, stream: np.ndarray) -> None:
         self.game, self.code, self.rng = game, code, Rng.at(stream)
         self.targets = new_targets(game.world, self.rng)
-        self.states = first_state(game)
+        self.states = first_state(game.fields)
         if self.targets:
             start = SimpleNamespace(**game.fields)
             lay_out(self.targets, start)
@@ -58,12 +61,19 @@ def check(game: Game) -> None:
     with compiler.compiling:
         if key not in _passed:
             code = compiler.compiled(game)
-            prints = any("print" in part.co_names for part in game.program.codes)
-            silenced = redirect_stdout(io.StringIO()) if prints else nullcontext()
-            for place in sorted(code.rules.mender.elementwise):
-                warnings.warn_explicit(lists.NO_LONGER, UserWarning, *place)
-            with silenced, np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            with trial(code.rules, [game.program]):
                 _passed[key] = _compare(game, code)
+
+
+@contextmanager
+def trial(rules: compiler.Rules, programs: Collection[Program]) -> Iterator[None]:
+    """Give the compiler's warnings, and keep the user's code quiet inside."""
+    prints = any("print" in code.co_names for program in programs for code in program.codes)
+    silenced = redirect_stdout(io.StringIO()) if prints else nullcontext()
+    for place in sorted(rules.mender.elementwise):
+        warnings.warn_explicit(lists.NO_LONGER, UserWarning, *place)
+    with silenced, np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        yield
 
 
 def doubt(game: Game) -> str:
@@ -85,7 +95,6 @@ def _compare(game: Game, code: compiler.Compiled) -> Exception | None:
     (stream,) = streams(1, 0, "replay")
     actions = np.random.default_rng(stream).integers(game.actions, size=STEPS)
     actions[STEPS // 2 :] = np.repeat(actions, RUN)[: STEPS - STEPS // 2]
-    rounding = SINGLE_ROUNDING if code.rules.uses_single_precision else ROUNDING
     player, stepper = Player(game, stream=stream), Stepper(game, code, stream)
     seconds = 0.0
     for number, action in enumerate(actions, start=1):
@@ -99,12 +108,10 @@ def _compare(game: Game, code: compiler.Compiled) -> Exception | None:
         fields = code.layout.read(stepper.s)
         start = time.thread_time()
         percept, reward = player.step(action)
-        pairs = {f"s.{name}": (getattr(player.state, name), fields[name]) for name in fields}
-        pairs |= {"the percept": (percept, answer[0]), "the reward": (reward, answer[1])}
-        for name, (plain, compiled) in pairs.items():
-            if not _agree(plain, compiled, *rounding):
-                raise _difference(game, name, number, action, plain, compiled)
-        _take_last_bits(player, fields)
+        referee = Referee(code.rules, game.program, f"at step {number} (action {action})")
+        referee.compare_fields(player.state, fields)
+        referee.compare("the percept", percept, answer[0])
+        referee.compare("the reward", reward, answer[1])
         if number > 1:  # the first step may have had to load our kernels
             seconds += time.thread_time() - start
         if seconds > SECONDS:
@@ -112,37 +119,50 @@ def _compare(game: Game, code: compiler.Compiled) -> Exception | None:
     return None
 
 
-def _agree(plain: Any, compiled: Any, share: float, amount: float) -> bool:
-    if np.all(plain == compiled):
-        return True
-    is_real = np.asarray(plain).dtype.kind == "f"
-    return is_real and np.allclose(plain, compiled, share, amount, equal_nan=True)
+class Referee(NamedTuple):
+    """Compares what one call of a program has given in Python and when compiled."""
+
+    rules: compiler.Rules
+    program: Program
+    when: str
+
+    def compare_fields(self, state: State, compiled: dict[str, Any]) -> None:
+        """The state then takes the compiled last bits, which would add up in a chaotic game."""
+        for name, value in compiled.items():
+            self.compare(f"s.{name}", getattr(state, name), value)
+        for name, value in compiled.items():
+            if np.ndim(value):
+                getattr(state, name)[...] = value
+            else:
+                setattr(state, name, value)
+
+    def compare(self, name: str, plain: Any, compiled: Any) -> None:
+        """Raise an error if they differ by more than rounding."""
+        if np.all(plain == compiled):
+            return
+        rounding = SINGLE_ROUNDING if self.rules.uses_single_precision else ROUNDING
+        is_real = np.asarray(plain).dtype.kind == "f"
+        if not (is_real and np.allclose(plain, compiled, *rounding, equal_nan=True)):
+            raise self._difference(name, plain, compiled)
+
+    def _difference(self, name: str, *values: Any) -> GameError:
+        one, other = (np.array2string(np.asarray(v), precision=12, threshold=8) for v in values)
+        problem = f"{self.when}, {name} is {one} in Python, but {other} when compiled. {ADVICE}"
+        places = [
+            place
+            for code in self.program.codes
+            for _, (_, *attributes), place in bytecode.reads(code)
+            if attributes and name == f"s.{attributes[0]}"
+        ]
+        if not places:
+            return self.program.bad_return(problem)
+        return mistake(problem, *sorted(set(places))[:5])
 
 
-def _take_last_bits(player: Player, fields: dict[str, Any]) -> None:
-    """Rounding must not add up from step to step, as it would in a chaotic game."""
-    for name, value in fields.items():
-        if np.ndim(value):
-            getattr(player.state, name)[...] = value
-        else:
-            setattr(player.state, name, value)
-
-
-def _difference(game: Game, name: str, number: int, action: int, *values: Any) -> GameError:
-    plain, compiled = (np.array2string(np.asarray(v), precision=12, threshold=8) for v in values)
-    problem = (
-        f"at step {number} (action {action}), {name} is {plain} in Python, but {compiled} when "
-        f"compiled. {ADVICE}"
-    )
-    places = [
-        place
-        for code in game.program.codes
-        for _, (_, *attributes), place in bytecode.reads(code)
-        if attributes and name == f"s.{attributes[0]}"
-    ]
-    if not places:
-        return game.program.bad_return(problem)
-    return mistake(problem, *sorted(set(places))[:5])
+def placed(error: Exception, rules: compiler.Rules, remark: str = "") -> GameError:
+    """An error of traced code, with the line that it had reached."""
+    problem = str(error) if isinstance(error, Refusal) else of_python(error)
+    return mistake(problem + remark, *filter(None, [rules.last_place]))
 
 
 def failure(game: Game, stream: np.ndarray, actions: np.ndarray, cause: Any) -> GameError:
@@ -156,15 +176,14 @@ def failure(game: Game, stream: np.ndarray, actions: np.ndarray, cause: Any) -> 
         except GameError as error:
             return error
     with compiler.compiling:
-        code = compiler.compile_step(game, compiler.Rules(game, True, traced=True))
+        code = compiler.compile_step(game, counts_references=True, traced=True)
     stepper = Stepper(game, code, stream)
     for action in actions:
         threads.check_stop()
         try:
             answer = stepper.step(action)
         except Exception as error:
-            problem = str(error) if isinstance(error, Refusal) else of_python(error)
-            return mistake(problem, *filter(None, [code.rules.last_place]))
+            return placed(error, code.rules)
         if problem := problem_with(answer, game):
             return game.program.bad_return(f"when compiled, {problem}")
     return mistake(f"the compiled step failed with {cause!r}, but not again. Run it once more")

@@ -10,6 +10,7 @@ from ...support import checks, threads
 from ..game import Game
 from ..kernels import loops
 from ..kernels.learning import running_sums
+from ..kernels.stepwise import Hooks
 from ..rng import Rng, streams
 from ..targets import new_targets
 
@@ -34,10 +35,11 @@ def _doubt(game: Game) -> str:
     return replay.doubt(game)
 
 
-def play(game: Game, actor: Any, kind: str, rows: np.ndarray, steps: int) -> np.ndarray:
+def play(game: Game, actor: Any, kind: str | Hooks, rows: np.ndarray, steps: int) -> np.ndarray:
     """The total reward of an episode for each of the streams in `rows`.
 
-    `actor` is a policy's running sums if `kind` is "frozen", or a "linear" or "softmax" Learner.
+    `actor` is a policy's running sums if `kind` is "frozen", or a "linear" or "softmax" Memory,
+    or whatever the Hooks work on.
     """
     from . import compiler, layout, replay
 
@@ -46,15 +48,15 @@ def play(game: Game, actor: Any, kind: str, rows: np.ndarray, steps: int) -> np.
     targets = new_targets(game.world, rng, stop)
     loop = compiler.episodes(game, kind)
     totals = np.zeros(len(rows))
-    log = np.zeros(steps, np.int64)  # the edges chosen in the present episode
+    log = np.zeros(steps, np.int64)  # the edges, or just the actions, of the present episode
     at = np.full(2, -1)  # that episode, and how far it may have got
-    setting = actor, game.percepts, layout.first_state(game), rng, rng.words, targets
+    setting = actor, game.percepts, layout.first_state(game.fields), rng, rng.words, targets
     cause = None
     try:
         if loop(*setting, rows.copy(), totals, np.empty(loops.CHANCES), log, at, stop):
             return totals
     except Exception as error:
-        if at[1] < 0:  # the user's step had not begun
+        if at[1] < 0:  # the game's step was not running
             raise
         cause = error
     episode, time = at

@@ -5,7 +5,8 @@ results, and exactly this copy is what gets compiled, stepped in Python, or sent
 """
 
 import builtins
-from collections.abc import Callable, Mapping
+import traceback
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -14,7 +15,7 @@ import numpy as np
 
 from ...support import checks
 from ...support.digits import describe, sha256
-from ..mistakes import GameError, Place, mistake
+from ..mistakes import GameError, Place, mistake, no_field, of_python
 from . import bytecode
 from .lists import Listed
 from .stand_ins import Attributes, Declared, Table
@@ -47,6 +48,53 @@ class Program:
     def bad_return(self, problem: str) -> GameError:
         """An error that quotes the lines where the function returns."""
         return mistake(problem, *bytecode.return_lines(self.function.__code__))
+
+    def check(self, role: str, arguments: tuple[str, ...], fields: Collection[str]) -> None:
+        """Refuse a function that takes other arguments, or asks the first for other fields."""
+        code = self.function.__code__
+        required = code.co_argcount - len(self.function.__defaults__ or ())
+        if not required <= len(arguments) <= code.co_argcount:
+            raise mistake(f"{role} must take ({', '.join(arguments)})", bytecode.first_line(code))
+        state_name = code.co_varnames[0]
+        if state_name in bytecode.assigned_names(code):
+            return  # the name may then stand for something else, which only the compiler can tell
+        for _, (name, *attributes), place in bytecode.reads(code):
+            if name == state_name and attributes and attributes[0] not in fields:
+                raise mistake(no_field(attributes[0], fields), place)
+
+    def call(self, *arguments: Any) -> Any:
+        """Run it in plain Python. An error becomes one that quotes the user's line."""
+        try:
+            return self.function(*arguments)
+        except Exception as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            places = [(frame.filename, frame.lineno or 0) for frame in frames]
+            own = [place for place in places if self.owns(*place)]
+            raise mistake(of_python(error), *own[-1:]) from error
+
+    def warn_if_edited(self, original: Any, owner: str) -> None:
+        """Warn if freezing the original again would give another program."""
+        if original is self.function:  # as it is after pickling
+            return
+        try:
+            edited = freeze(_latest_version(original)).exact_key != self.exact_key
+        except ValueError:
+            edited = True
+        if edited:
+            checks.warn(
+                f"{self.function.__name__}, or a helper or a global of it, has changed since this "
+                f"{owner} was made. The {owner.lower()} keeps the old one; make it again to use "
+                "the new."
+            )
+
+
+def _latest_version(original: Any) -> Any:
+    """The function that now has the original's name, if a cell has defined it again."""
+    function = getattr(original, "py_func", original)
+    named = function.__globals__.get(function.__qualname__)
+    latest = getattr(named, "py_func", named)
+    is_its_successor = getattr(latest, "__qualname__", None) == function.__qualname__
+    return latest if is_its_successor and function.__closure__ is None else function
 
 
 def _library(value: Any) -> str | None:
@@ -212,11 +260,11 @@ def rebuilt(
     return FunctionType(code, scope, code.co_name, defaults or None, cells)
 
 
-def freeze(function: Callable[..., Any]) -> Program:
+def freeze(function: Callable[..., Any], argument: str = "step") -> Program:
     """The function as it is now."""
     original = getattr(function, "py_func", function)
     if not isinstance(original, FunctionType):
-        raise checks.error("step", function, "a plain function, made with def")
+        raise checks.error(argument, function, "a plain function, made with def")
     freezer = _Freezer()
     copy, description = freezer.function(original, (original.__code__.co_filename, 0))
     key = fine_key = _key(description)

@@ -27,7 +27,7 @@ LEAST_FADED, LEAST_KEPT = 1e-6, 1e-100
 KEPT, FADED, PER_FADED, PAID = range(4)  # the entries of `running`
 
 
-class Learner(NamedTuple):
+class Memory(NamedTuple):
     """An agent. Edge number percept * actions + action joins that percept to that action."""
 
     initial: np.ndarray  # (actions,), the initial h-values
@@ -62,7 +62,7 @@ def pick(sums: np.ndarray, percept: int, actions: int, chance: float) -> int:
 
 
 class View(NamedTuple):
-    """What a learner's choices depend on, from one reward to the next, apart from `kept`."""
+    """What an agent's choices depend on, from one reward to the next, apart from `kept`."""
 
     edges: np.ndarray
     initial: np.ndarray
@@ -92,7 +92,7 @@ def _weight(view: View, h: float, top: float, softmax: bool) -> float:
 def choose(
     view: View, kept: float, percept: int, actions: int, softmax: bool, chance: float
 ) -> int:
-    """A learner's action. An h-value below 0 counts as 0; if none is above 0, all count alike.
+    """An agent's action. An h-value below 0 counts as 0; if none is above 0, all count alike.
 
     The h-values are computed more than once here, and the compiler keeps them in registers.
     """
@@ -113,65 +113,65 @@ def choose(
 
 
 @kernel
-def settle(learner: Learner, kept: float, faded: float, paid: float) -> None:
+def settle(memory: Memory, kept: float, faded: float, paid: float) -> None:
     """Bring all glowing edges up to date, and start the running values again."""
-    edges, still = learner.edges, 0
-    for k in range(learner.lengths[0]):
-        edge = learner.glowing[uint64(k)]
+    edges, still = memory.edges, 0
+    for k in range(memory.lengths[0]):
+        edge = memory.glowing[uint64(k)]
         excess, glow = _places(edge)
         edges[excess] += edges[glow] * paid
         edges[glow] *= faded
         if edges[glow] >= FAINT:
-            learner.glowing[uint64(still)] = edge
+            memory.glowing[uint64(still)] = edge
             still += 1
         else:
             edges[glow] = 0.0
-        if rarely(not learner.is_changed[edge]):
-            learner.is_changed[edge] = True
-            learner.changed[learner.lengths[1]] = edge
-            learner.lengths[1] += 1
-    learner.lengths[0] = still
-    running = learner.running
+        if rarely(not memory.is_changed[edge]):
+            memory.is_changed[edge] = True
+            memory.changed[memory.lengths[1]] = edge
+            memory.lengths[1] += 1
+    memory.lengths[0] = still
+    running = memory.running
     running[KEPT], running[FADED], running[PER_FADED], running[PAID] = kept, 1.0, 1.0, 0.0
     if kept < LEAST_KEPT:
-        _forget(learner)
+        _forget(memory)
 
 
 @kernel
-def _forget(learner: Learner) -> None:
+def _forget(memory: Memory) -> None:
     """Move the damping so far into the edges. Those that are back at the start leave the list."""
     still = 0
-    for k in range(learner.lengths[1]):
-        edge = learner.changed[k]
-        excess = learner.edges[2 * edge + EXCESS] * learner.running[KEPT]
-        learner.is_changed[edge] = abs(excess) > 1e-150
-        learner.edges[2 * edge + EXCESS] = excess if learner.is_changed[edge] else 0.0
-        learner.changed[still] = edge
-        still += learner.is_changed[edge]
-    learner.lengths[1] = still
-    learner.running[KEPT] = 1.0
+    for k in range(memory.lengths[1]):
+        edge = memory.changed[k]
+        excess = memory.edges[2 * edge + EXCESS] * memory.running[KEPT]
+        memory.is_changed[edge] = abs(excess) > 1e-150
+        memory.edges[2 * edge + EXCESS] = excess if memory.is_changed[edge] else 0.0
+        memory.changed[still] = edge
+        still += memory.is_changed[edge]
+    memory.lengths[1] = still
+    memory.running[KEPT] = 1.0
 
 
 @kernel
-def absorb(learner: Learner, chosen: np.ndarray, first: int, stop: int, reward: float) -> None:
+def absorb(memory: Memory, chosen: np.ndarray, first: int, stop: int, reward: float) -> None:
     """Learn from the decisions for the edges chosen[first:stop]. Only the last has a reward."""
-    edges, values = learner.edges, learner.running
-    old_share = 0.0 if learner.replacing else 1.0  # of an edge's glow, when it is chosen again
+    edges, values = memory.edges, memory.running
+    old_share = 0.0 if memory.replacing else 1.0  # of an edge's glow, when it is chosen again
     kept, faded, per_faded, paid = values[KEPT], values[FADED], values[PER_FADED], values[PAID]
     for k in range(first, stop):
-        kept, faded = kept * learner.keep, faded * learner.fade
-        per_faded *= learner.per_fade
+        kept, faded = kept * memory.keep, faded * memory.fade
+        per_faded *= memory.per_fade
         if rarely((faded < LEAST_FADED) | (kept < LEAST_KEPT)):
-            settle(learner, kept, faded, paid)
+            settle(memory, kept, faded, paid)
             kept, faded, per_faded, paid = values[KEPT], 1.0, 1.0, 0.0
         edge = chosen[uint64(k)]
         excess, glow = _places(edge)
         before = edges[glow]
         if rarely(before == 0.0):
-            learner.glowing[uint64(learner.lengths[0])] = edge
-            learner.lengths[0] += 1
+            memory.glowing[uint64(memory.lengths[0])] = edge
+            memory.lengths[0] += 1
         edges[glow] = after = per_faded + old_share * before
         edges[excess] -= (after - before) * paid
-        learner.visits[uint64(edge)] += 1
+        memory.visits[uint64(edge)] += 1
     values[KEPT], values[FADED], values[PER_FADED] = kept, faded, per_faded
     values[PAID] = paid + reward * faded / kept

@@ -79,7 +79,7 @@ def episodes_of(
     """The loop round a compiled `stretch`, still to be compiled itself.
 
     It plays an episode for each row of `streams`, (episodes, 8): the game's generator and the
-    actor's. `actor` is a Learner, or the running sums of a policy's rows. It returns whether all
+    actor's. `actor` is a Memory, or the running sums of a policy's rows. It returns whether all
     went well. So that a failure can be replayed, `at` holds the episode and how far it may have
     got, and `log` its edges. `chances` is (CHANCES,) work space.
     """

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...agent import Agent
 from ...analysis.imitation import imitate
-from ...environment import Environment
+from ...environment import Environment, OwnRule
 from ...evaluation import efficiency
 from ...policy import Policy, without_repeats
 from ...support.seeds import subseed
@@ -19,7 +19,7 @@ from .kinds import own_seed, task
 
 @task("agent", "agents")
 def exploration(
-    world: World, agent: Agent, number: int, checkpoints: list[int], steps: int, seed: int
+    world: World, agent: Agent | OwnRule, number: int, checkpoints: list[int], steps: int, seed: int
 ) -> xr.Dataset:
     """One agent's policy, and the counters that it reached, at each checkpoint."""
     stream = own_seed(seed, world, "exploration", number)
@@ -37,7 +37,7 @@ def exploration(
 @task("agent", "agents")
 def learning(
     world: Environment,
-    agent: Agent,
+    agent: Agent | OwnRule,
     number: int,
     checkpoints: list[int],
     walks: int,

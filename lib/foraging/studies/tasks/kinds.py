@@ -42,7 +42,7 @@ def check_arguments(
     if "policy" in others:
         world.checked_policy(others["policy"])
     if "agent" in others:
-        others["agent"].check_actions(world.actions)
+        environment.checked_agent(others["agent"], world)
     if "expert" in others:
         checks.instance("expert", others["expert"], Policy)
     if others.get("start") is not None:

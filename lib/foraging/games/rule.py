@@ -1,0 +1,133 @@
+"""A learning rule of the user's own, given as plain functions and a dict of memory."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
+
+from ..environment import Environment, OwnRule, Trainee
+from ..support import checks
+from ..support.digits import describe
+from ..world import World
+from .by_hand import ByHand
+from .freezing.program import FINE_DIGITS, Program, freeze
+from .game import Game
+from .mistakes import in_a_learners_words
+from .state import first_value, given_as_lists, named_fields
+
+ARGUMENTS = {
+    "weight": ("m", "percept", "action"),
+    "learn": ("m", "percept", "action", "reward", "next_percept"),
+    "begin": ("m",),
+}
+
+
+def _do_nothing(m: Any) -> None:
+    pass
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Learner(OwnRule):
+    """A learning rule. It stands for an `Agent` in `train` and in a `Study`.
+
+    weight(m, percept, action): a number of at least 0. Actions are drawn in proportion to it.
+    learn(m, percept, action, reward, next_percept): changes the memory `m` after each decision.
+    memory: the fields of `m` before training: numbers, flags, or lists or arrays of them.
+    percepts: how many it tells apart; by default, all. In a world, percept 0 is counter 1, the
+        last percept stands for all later counters, and action 1 turns.
+    begin(m): is called before each episode.
+
+    The functions are frozen when the learner is made. They mean what they mean in Python, or are
+    refused with a `GameError`.
+    """
+
+    weight: Callable[..., float]
+    learn: Callable[..., object]
+    memory: Mapping[str, Any]
+    percepts: int | None = None
+    begin: Callable[..., object] | None = None
+
+    def __post_init__(self) -> None:
+        if self.percepts is not None:
+            vars(self)["percepts"] = checks.count("percepts", self.percepts, 1, checks.MAX_STEPS)
+        self._keep_memory(self.memory)
+        with in_a_learners_words():
+            vars(self)["_programs"] = {name: freeze(f, name) for name, f in self._given().items()}
+            for name, program in self.programs.items():
+                program.check(name, ARGUMENTS[name], self.memory)
+        vars(self)["_label"] = {
+            "learner": self.programs["learn"].function.__name__,
+            "learner_code": " ".join(program.fine_key for program in self.programs.values()),
+            "learner_percepts": self.percepts,
+            "learner_lists": " ".join(sorted(given_as_lists(self.memory))),
+            **{f"memory_{name}": describe(v, FINE_DIGITS) for name, v in self.memory.items()},
+        }
+
+    def _keep_memory(self, memory: Any) -> None:
+        given = named_fields("memory", memory)
+        fields = {name: first_value(name, v, argument="memory") for name, v in given.items()}
+        vars(self)["memory"] = MappingProxyType(fields)
+
+    def _given(self) -> dict[str, Any]:
+        begin = _do_nothing if self.begin is None else self.begin
+        return {"weight": self.weight, "learn": self.learn, "begin": begin}
+
+    @property
+    def programs(self) -> dict[str, Program]:
+        """The three frozen functions."""
+        return vars(self)["_programs"]
+
+    def by_hand(self, actions: int = 2) -> ByHand:
+        """An untrained one in plain Python, to call step by step."""
+        self.warn_if_edited()
+        return ByHand(self.programs, self.memory, checks.count("actions", actions, 1, 10**6))
+
+    def check_world(self, world: Environment) -> None:
+        """It learns in a world, or in a game whose percepts it all tells apart."""
+        if not isinstance(world, World | Game):
+            raise checks.error("a Learner's world", world, "a foraging.World or a foraging.Game")
+        if isinstance(world, Game) and self.percepts and self.percepts < world.percepts:
+            allowed = f"None, or at least the game's {world.percepts:,}"
+            raise checks.error("the learner's percepts", self.percepts, allowed)
+
+    def new_trainee(self, world: Environment, steps: int, seed: int) -> Trainee:
+        """What `train` works with."""
+        from .compiling import teaching
+
+        kind = teaching.InAGame if isinstance(world, Game) else teaching.InAWorld
+        return kind(world, self.programs, self.memory, self.percepts, steps, seed)
+
+    def label(self) -> dict[str, Any]:
+        """Its name, and all that decides its results, with numbers to 13 digits."""
+        return dict(vars(self)["_label"])
+
+    def warn_if_edited(self) -> None:
+        """Tell a user who changed a function, a helper or a global, and kept the old learner."""
+        for name, function in self._given().items():
+            if function is not _do_nothing:
+                self.programs[name].warn_if_edited(function, "Learner")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Learner) and self._text() == other._text()
+
+    def __hash__(self) -> int:
+        return hash(self._text())
+
+    def _text(self) -> str:
+        return json.dumps(self.label(), sort_keys=True)
+
+    def __getstate__(self) -> bytes:
+        import cloudpickle  # sends the functions themselves: a cell's are not importable elsewhere
+
+        frozen = {name: program.function for name, program in self.programs.items()}
+        return cloudpickle.dumps(vars(self) | frozen | {"memory": dict(self.memory)})
+
+    def __setstate__(self, content: bytes) -> None:
+        import cloudpickle
+
+        vars(self).update(cloudpickle.loads(content))
+        self._keep_memory(self.memory)
+
+    def __repr__(self) -> str:
+        return f"Learner({self.label()['learner']}; memory: {', '.join(self.memory)})"
