@@ -44,12 +44,18 @@ def keep_outputs(executed: Path, path: Path) -> None:
 
 
 def quote_tables(page: Path, tables: Path) -> str:
-    """The page, with tables/NAME.md put between `<!-- table NAME -->` and `<!-- end -->`."""
+    """The page, with tables/NAME.md put between `<!-- table NAME -->` and `<!-- end -->`.
+
+    The rows of further NAMEs go below those of the first.
+    """
 
     def fill(match: re.Match[str]) -> str:
-        table = (tables / f"{match[1]}.md").read_text("utf-8")
+        table, *others = ((tables / f"{name}.md").read_text("utf-8") for name in match[1].split())
+        for other in others:
+            _heading, _rule, rows = other.split("\n", 2)
+            table += rows
         return f"<!-- table {match[1]} -->\n{table}\n<!-- end -->"
 
     return re.sub(
-        r"<!-- table (\w+) -->\n.*?<!-- end -->", fill, page.read_text("utf-8"), flags=re.S
+        r"<!-- table ([\w ]+) -->\n.*?<!-- end -->", fill, page.read_text("utf-8"), flags=re.S
     )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..support import checks
+from .freezing.lists import Rows
 from .freezing.program import Program
 from .mistakes import GameError, in_a_learners_words
 from .player import REAL
@@ -18,10 +19,12 @@ OTHERS_RETURN = "learn and begin must change m and return nothing"
 class ByHand:
     """A learner with its memory `m`, uncompiled, so `print` and `breakpoint()` work in it."""
 
-    def __init__(self, programs: dict[str, Program], memory: Mapping[str, Any], actions: int):
+    def __init__(
+        self, programs: dict[str, Program], memory: Mapping[str, Any], actions: int
+    ) -> None:
         self.programs, self.actions = programs, actions
         self.m = State(memory)
-        self._listed = given_as_lists(memory)
+        self._listed, self._rows = given_as_lists(memory), Rows()
 
     def begin(self) -> None:
         """Start an episode."""
@@ -47,7 +50,7 @@ class ByHand:
 
     def _call(self, name: str, *arguments: Any) -> Any:
         program = self.programs[name]
-        m = WithLists(self.m, self._listed) if self._listed else self.m
+        m = WithLists(self.m, self._listed, self._rows) if self._listed else self.m
         with in_a_learners_words():
             answer = program.call(m, *arguments)
         if name == "weight" and not isinstance(answer, REAL):

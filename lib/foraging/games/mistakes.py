@@ -20,7 +20,11 @@ ADVICE = {
     r"norm\(.*(axis|array\(\w+, [2-9]d)": "write np.sqrt((d**2).sum(axis=1)) for each row's length",
     r"setitem\(readonly|modify readonly|read-only": FROZEN,
     r"keepdims|axis": "only sum, argmin and argmax take an axis; loop over the rows",
-    r"vonmises": "draw the angle with rng.normal, or by rejection from rng.uniform",
+    r"vonmises": (
+        "draw `a = rng.uniform(-np.pi, np.pi)` in a loop until `rng.random() < np.exp(kappa * "
+        "(np.cos(a) - 1))`, and take `mu + a`"
+    ),
+    r"'dist' of|no hypot": "write math.hypot(x1 - x2, y1 - y2), or np.sqrt(((a - b) ** 2).sum())",
     r"Argument \w+ is not one of the expected|\b_?(integers|choice)\(Rng": (
         "give this draw single numbers, and draw in a loop for more"
     ),
@@ -90,6 +94,16 @@ def of_python(error: BaseException) -> str:
     problem = f"{type(error).__name__}: {error}".strip()
     has_advice = "; " in problem or "Did you mean" in problem or ". To " in problem
     return problem if has_advice else with_advice(problem, problem, PYTHON_FAILS)
+
+
+def wrong_return(got: str, count: int) -> str:
+    """The words for a step that returns `count` values of the wrong kind or number."""
+    if count > 2:
+        return (
+            f"{RETURNS}, got {count} values. There is no `done`, since an episode always lasts "
+            "`steps`; to start again, set the fields back inside the step"
+        )
+    return f"{RETURNS}, got {got}"
 
 
 def loses_fraction(name: str) -> str:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..support import checks, threads
+from .freezing.lists import Rows
 from .game import Game
 from .kernels import moves
 from .kernels.loops import MAX_REWARD
-from .mistakes import RETURNS
+from .mistakes import wrong_return
 from .rng import Rng, streams
 from .state import State, WithLists
 from .targets import new_targets, with_rng
@@ -30,7 +31,7 @@ class Player:
             game.warn_if_edited()
             stream = streams(1, seed, "walks")[0]
         self._rng = Rng.at(stream)
-        self._listed = game.listed_fields
+        self._listed, self._rows = game.listed_fields, Rows()
         self.state = State(game.fields)
         self.percept = 0
         self.targets = new_targets(game.world, self._rng)
@@ -43,7 +44,7 @@ class Player:
         if isinstance(checks.plain(action), bool):
             action = int(action)
         action = checks.count("action", action, 0, game.actions - 1)
-        s = WithLists(self.state, self._listed) if self._listed else self.state
+        s = WithLists(self.state, self._listed, self._rows) if self._listed else self.state
         answer = game.program.call(*game.arguments(s, action, self._rng, self.targets))
         if problem := problem_with(answer, game):
             raise game.program.bad_return(f"{problem}. The action was {action}, and {self.state}")
@@ -61,7 +62,7 @@ class Player:
 
     def __setstate__(self, parts: dict[str, Any]) -> None:
         """A copy's world must draw from the copy's generator."""
-        vars(self).update(parts)
+        vars(self).update({"_rows": Rows()} | parts)  # a player of version 0.3 has none
         if self.targets:
             self.targets = with_rng(self.targets, self._rng)
 
@@ -80,7 +81,7 @@ def problem_with(answer: Any, game: Game) -> str:
     """What is wrong with what a step returned; empty if nothing is."""
     is_pair = isinstance(answer, tuple) and len(answer) == 2
     if not (is_pair and isinstance(answer[0], WHOLE) and isinstance(answer[1], REAL)):
-        return f"{RETURNS}, got {answer!r}"
+        return wrong_return(repr(answer), len(answer) if isinstance(answer, tuple) else 1)
     percept, reward = int(answer[0]), float(answer[1])
     if not 0 <= percept < game.percepts:
         last = game.percepts - 1

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..support import checks, labels
-from .freezing.lists import GivenAsList, Listed
+from .freezing.lists import GivenAsList, Listed, Rows
 from .freezing.program import is_numeric
 from .mistakes import loses_fraction, no_field
 
@@ -98,14 +98,15 @@ def _array(name: str, old: np.ndarray, value: Any) -> np.ndarray:
 class WithLists:
     """A state as its step sees it, if some of its fields were given as lists."""
 
-    def __init__(self, state: State, listed: frozenset[str]) -> None:
-        vars(self).update(_state=state, _listed=listed)
+    def __init__(self, state: State, listed: frozenset[str], rows: Rows) -> None:
+        vars(self).update(_state=state, _listed=listed, _rows=rows)
 
     def __getattr__(self, name: str) -> Any:
         value = getattr(self._state, name)
-        return Listed(value) if name in self._listed else value
+        return Listed(value, self._rows) if name in self._listed else value
 
     def __setattr__(self, name: str, value: Any) -> None:
+        self._rows.is_one_in_a_field |= any(row() is value for row in self._rows.held)
         setattr(self._state, name, value)
 
     def __repr__(self) -> str:

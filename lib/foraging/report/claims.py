@@ -26,6 +26,7 @@ EXACT = 1e-9  # smaller errors are those of floating point, and differ between p
 IDENTITY = 0.05  # the resolution for the mean reward, whose step-by-step walks are few
 INITIAL = 0.01  # the paper's turn probability before training
 LONGEST = 40  # the longest step of the paper's agent that starts from 0.5
+SIMILAR = 0.98  # the least ratio of efficiencies that we call similar
 PLATEAU = [(11, 20), (21, 40), (41, 70), (71, 100)]  # L = 10 is itself the peak at cutoff 10
 
 
@@ -324,4 +325,23 @@ def destructive_limit(far: Estimate, destructive: Estimate) -> Finding:
         "09, 11",
         [same_order, enough(are_equal)],
         brief=f"strategies {ranking}, and their efficiencies are {ends(ratios)} times as high",
+    )
+
+
+def other_rules(over_papers_rule: Estimate, over_benchmark: Estimate) -> Finding:
+    """From the policy gradient's mean efficiency over those of two others, at each cutoff."""
+    similar = decided(exceeds(over_papers_rule, SIMILAR), falls_short(over_papers_rule, SIMILAR))
+    wins = above(over_benchmark, 1)
+    count = f"{wins.count(True)} of {len(wins)} cutoffs"
+    return Finding(
+        "Policy gradient gives results similar to those of the paper's learning rule",
+        "expected, and not tried",
+        f"policy gradient/paper's rule {ends(over_papers_rule)}; policy gradient/best benchmark "
+        f"{ends(over_benchmark)}, ahead at {count}",
+        f"With the same percepts, tuning and training, its agents' mean exceeds {SIMILAR} of that "
+        "of the paper's rule at every cutoff; it beats the best benchmark at all cutoffs or all "
+        "but one, as in claim 5. We chose this rule after a pilot run at cutoff 3.",
+        "17",
+        [enough(similar), enough(wins, max(1, len(wins) - 1))],
+        brief=f"{ends(over_papers_rule)} times as efficient; it beats both walks at {count}",
     )

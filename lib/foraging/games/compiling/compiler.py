@@ -37,7 +37,9 @@ class Rules:
     With `traced`, each operation first notes its line, so that a failure can be placed.
     """
 
-    def __init__(self, listed: Collection[str], counts_references: bool, traced: bool = False) -> None:
+    def __init__(
+        self, listed: Collection[str], counts_references: bool, traced: bool = False
+    ) -> None:
         self.counts_references = counts_references
         self.options = numba_private.jit_options(counts_references)
         self.mender = Mender(listed)

@@ -10,13 +10,13 @@ from ..freezing import bytecode
 from ..freezing.program import Program
 from ..mistakes import (
     FROZEN,
-    RETURNS,
     STAYS_WHOLE,
     GameError,
     Place,
     mistake,
     no_field,
     with_advice,
+    wrong_return,
 )
 from . import numba_private
 from .guarding import REAL, WHOLE
@@ -37,13 +37,16 @@ BAD_FIELD = re.compile(
     r"|Unknown attribute '(\w+)' of type \S*References"
 )
 FUNCTION = re.compile(r"Function\(<(?:built-in function|function|ufunc) '?(\w+)[^>]*>\)")
+MODULE = re.compile(r"type Module\(<module '([\w.]+)'[^>]*>\)")
 CALL = re.compile(r"No implementation of function .* found for signature:\s+>>> (.*)")
 CRASH_IN_PLACE = "'NoneType' object has no attribute 'args'"  # for `whole_array += 0.5`
 PREAMBLES = "Failed in", "- Resolution failure"
 PLACE = re.compile(r'File "(.+)", line (\d+)| at (.+) \((\d+)\)')
 
 
-def shortened(program: Program, fields: Collection[str], returns: str, error: Exception) -> GameError:
+def shortened(
+    program: Program, fields: Collection[str], returns: str, error: Exception
+) -> GameError:
     """numba's innermost reason, with the user's line that it is about.
 
     `returns` says what the function must return.
@@ -75,7 +78,7 @@ def _first_reason(text: str) -> str:
     first = next((line for line in lines if line and not line.startswith(PREAMBLES)), "")
     if first.startswith("No implementation") and (call := CALL.search(text)):
         first = f"it has no {call[1]}"
-    return FUNCTION.sub(r"\1", first)[:150]
+    return FUNCTION.sub(r"\1", MODULE.sub(r"\1", first))[:150]
 
 
 def _rejection(text: str) -> str:
@@ -100,6 +103,6 @@ def _users_line(program: Program, text: str, error: Exception) -> Place:
 def check_return(program: Program, step: Any) -> None:
     """Check the type that the compiled step returns."""
     returned = step.nopython_signatures[0].return_type
-    is_pair = isinstance(returned, types.BaseTuple) and len(returned) == 2
-    if not (is_pair and isinstance(returned[0], WHOLE) and isinstance(returned[1], REAL)):
-        raise program.bad_return(f"{RETURNS}, got {returned}")
+    count = len(returned) if isinstance(returned, types.BaseTuple) else 1
+    if not (count == 2 and isinstance(returned[0], WHOLE) and isinstance(returned[1], REAL)):
+        raise program.bad_return(wrong_return(str(returned), count))

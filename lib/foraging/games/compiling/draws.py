@@ -81,7 +81,7 @@ def _normal(self: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> An
         return self.normal(loc, scale, shape)
 
     def many_each(self: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        if np.any(np.asarray(scale) < 0):
+        if np.any(np.asarray(scale).ravel() < 0):  # before 0.63, numba needs a dimension here
             raise ValueError("scale < 0")
         noise = as_generator(self).standard_normal(size)
         means = np.broadcast_to(np.asarray(loc), noise.shape)

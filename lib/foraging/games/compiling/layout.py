@@ -17,6 +17,8 @@ from ..freezing import bytecode
 from ..freezing.program import Program
 from ..kernels.loops import start_record
 
+FLAGS = np.dtype(np.uint8)  # numba's records cannot hold an array of flags, so it is one of bytes
+
 
 @structref.register
 class ReferencesType(types.StructRef):
@@ -47,13 +49,17 @@ class Layout(NamedTuple):
 def first_state(values: Mapping[str, Any]) -> np.ndarray:
     """Two records: the state at the start of an episode, and room for the present one."""
     fields = {name: np.asarray(value) for name, value in sorted(values.items())}
-    layout: list[Any] = [(name, value.dtype, value.shape) for name, value in fields.items()]
+    layout: list[Any] = [(name, _stored_as(value), value.shape) for name, value in fields.items()]
     if not layout:
         layout = [("_", float)]  # a record needs a field
     states = np.zeros(2, np.dtype(layout, align=True))
     for name, value in fields.items():
         states[name] = value
     return states
+
+
+def _stored_as(value: np.ndarray) -> np.dtype:
+    return FLAGS if value.ndim and value.dtype == bool else value.dtype
 
 
 def layout_of(fields: Mapping[str, Any], programs: Iterable[Program]) -> Layout:
@@ -63,9 +69,12 @@ def layout_of(fields: Mapping[str, Any], programs: Iterable[Program]) -> Layout:
     codes = [code for program in programs for code in program.codes]
     if any(arrays & bytecode.assigned_attributes(code) for code in codes):
         return _references(record)
-    names = list(fields)
-    kind = numba.from_dtype(record)
-    return Layout(kind, start_record, lambda states: states[1], lambda s: {n: s[n] for n in names})
+    kinds = {name: np.asarray(value).dtype for name, value in fields.items()}
+
+    def read(s: Any) -> dict[str, Any]:
+        return {name: s[name].view(kind) for name, kind in kinds.items()}
+
+    return Layout(numba.from_dtype(record), start_record, lambda states: states[1], read)
 
 
 def _references(record: np.dtype) -> Layout:
@@ -74,7 +83,8 @@ def _references(record: np.dtype) -> Layout:
     # Compiled code has to spell out the name of a field, so these two functions are made as text.
     lines = ["def start(states):", "    s, first = new(kind), states[0]"]
     for name in names:
-        lines.append(f"    s.{name} = first[{name!r}]{'.copy()' if record[name].shape else ''}")
+        copied = " != 0" if record[name].base == FLAGS else ".copy()" if record[name].shape else ""
+        lines.append(f"    s.{name} = first[{name!r}]{copied}")
     lines += ["    return s", "def values(s):", f"    return {''.join(f's.{n}, ' for n in names)}"]
     made: dict[str, Any] = {"new": structref.new, "kind": kind}
     exec("\n".join(lines), made)
@@ -83,5 +93,5 @@ def _references(record: np.dtype) -> Layout:
 
 
 def _field_type(field: np.dtype) -> Any:
-    number = numba.from_dtype(field.base)
+    number = types.boolean if field.base == FLAGS else numba.from_dtype(field.base)
     return types.Array(number, field.ndim, "C") if field.shape else number

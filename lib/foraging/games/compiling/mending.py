@@ -15,12 +15,14 @@ from ..kernels import guards
 from ..mistakes import loses_fraction, mistake
 from .guarding import IN_PLACE, REAL, WHOLE, field_type, is_state, meaning, module_of
 from .numba_private import Body, FieldType, ListedType, Operation, retyping
+from .rows import RowWatch
 
 ORDERS = operator.lt, operator.le, operator.gt, operator.ge
 LISTS = ListedType | types.List | types.BaseTuple
 
 _as_list = retyping(lambda array: ListedType.of(array, array.mutable))
 _as_field = retyping(lambda a: FieldType(a.dtype, a.ndim, "C", name=f"array({a.dtype}, {a.ndim}d)"))
+_as_flags = retyping(lambda array: types.Array(types.boolean, array.ndim, "C"))
 _as_fixed_list = retyping(lambda array: ListedType.of(array, mutable=False))
 _as_array = retyping(lambda a: types.Array(a.dtype, a.ndim, a.layout, readonly=not a.mutable))
 
@@ -66,6 +68,7 @@ class Mender:
 
     def __init__(self, listed: Collection[str]) -> None:
         self.listed = listed
+        self.rows = RowWatch(_as_list, _copy_list)
         self.reinterpreted: list[tuple[str, int]] = []
         self.elementwise: set[tuple[str, int]] = set()
 
@@ -79,6 +82,7 @@ class Mender:
             self._mark,
             self._copy_array,
             self._list,
+            self._rows,
             self._power,
             self._declared,
             self._clip,
@@ -99,11 +103,12 @@ class Mender:
     def _mark(self, operation: Operation) -> bool:
         """Give fields their types. numpy's functions and methods take a list as an array."""
         function, kinds = operation.function, operation.types
-        if function is getattr and is_state(kinds[0]) and operation.name in self.listed:
-            operation.convert_result(_as_list)
-            return True
-        if function is getattr and isinstance(operation.result_type, types.NestedArray):
-            operation.convert_result(_as_field)
+        is_in_record = function is getattr and isinstance(operation.result_type, types.NestedArray)
+        is_listed = function is getattr and is_state(kinds[0]) and operation.name in self.listed
+        if is_in_record and operation.result_type.dtype == types.uint8:  # see `layout.FLAGS`
+            operation.convert_result(_as_flags)
+        if is_listed or is_in_record:
+            operation.convert_result(_as_list if is_listed else _as_field)
             return True
         is_numpys = module_of(function) == "numpy"
         if not (is_numpys or (function is getattr and operation.name != "copy")):
@@ -181,8 +186,14 @@ class Mender:
         if function is operator.getitem:
             return self._part_of_list(operation)
         if function is None and operation.name == "copy":
+            self.rows.see(operation)
             operation.replace(_copy_list, operands[0])
             return True
+        return False
+
+    def _rows(self, operation: Operation) -> bool:
+        """It changes nothing, but may refuse."""
+        self.rows.see(operation)
         return False
 
     def _part_of_list(self, operation: Operation) -> bool:
@@ -190,6 +201,7 @@ class Mender:
         if not (isinstance(listed, ListedType) and isinstance(operation.result_type, types.Array)):
             return False
         if isinstance(index, types.SliceType) and listed.mutable:
+            self.rows.see(operation)
             operation.convert_result(_copy_list)
             self.reinterpreted.append(operation.place)
         elif isinstance(index, types.SliceType | types.Integer) or index == types.unknown:

@@ -138,7 +138,8 @@ def allocates(function: Any) -> bool:
 def line_at_fault(error: Exception) -> Place | None:
     """Where numba was when it crashed, for an error whose text does not tell."""
     workers = [frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__)]
-    places = [place for worker in workers if isinstance(place := getattr(worker, "loc", 0), ir.Loc)]
+    held = [inspect.getattr_static(worker, "loc", None) for worker in workers]  # some would raise
+    places = [place for place in held if isinstance(place, ir.Loc)]
     return (places[-1].filename, places[-1].line) if places else None
 
 
@@ -257,6 +258,18 @@ class Operation:
         except TypeError:
             return {}
 
+    def needed_afterwards(self) -> list[Any]:
+        """The variables whose present values a later statement may read."""
+        live = self.body.needed()
+        needed = {name for label in self.block.terminator.get_targets() for name in live[label]}
+        for statement in reversed(self.block.body[self._position() + 1 :]):
+            read = [each.name for each in statement.list_vars()]
+            if isinstance(statement, ir.Assign):
+                read.remove(statement.target.name)
+                needed.discard(statement.target.name)
+            needed.update(read)
+        return [ir.Var(self.block.scope, name, self.statement.loc) for name in sorted(needed)]
+
     def _position(self) -> int:
         return next(k for k, each in enumerate(self.block.body) if each is self.statement)
 
@@ -332,7 +345,8 @@ class Body:
         """Give each local that may be read before it is set a flag, and call check(flag) first."""
         blocks = self.code.blocks
         first = blocks[min(blocks)]
-        for name in sorted(self._maybe_unset()):
+        maybe_unset = (name for name in self.needed()[min(blocks)] if not name.startswith("$"))
+        for name in sorted(maybe_unset):
             flag = first.scope.redefine("$is_set", first.loc)
             for block in blocks.values():
                 for statement in list(block.body):
@@ -346,10 +360,11 @@ class Body:
                         block.body.insert(operation._position(), now_set)
             first.body.insert(0, ir.Assign(ir.Const(False, first.loc), flag, first.loc))
 
-    def _maybe_unset(self) -> set[str]:
+    def needed(self) -> dict[int, set[str]]:
+        """For each block, the variables that may be read from its start on, before they are set."""
         blocks = self.code.blocks
         read, stored = analysis.compute_use_defs(blocks)
-        needed = {label: set(read[label]) for label in blocks}  # when the block begins
+        needed = {label: set(read[label]) for label in blocks}
         is_growing = True
         while is_growing:
             is_growing = False
@@ -358,7 +373,7 @@ class Body:
                     new = needed[following] - stored[label] - needed[label]
                     needed[label] |= new
                     is_growing |= bool(new)
-        return {name for name in needed[min(blocks)] if not name.startswith("$")}
+        return needed
 
     def replace_lambdas(self, jit: Callable[[Any], Any]) -> None:
         """numba compiles a lambda or an inner function in its own way. Use jit(function)."""

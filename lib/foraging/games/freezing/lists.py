@@ -6,6 +6,7 @@ the rules for plain Python, and `compiling/mending.py` has the same for compiled
 """
 
 import warnings
+import weakref
 from collections.abc import Iterator
 from numbers import Integral
 from typing import Any
@@ -26,6 +27,37 @@ LOSES_FRACTION = (
     "this list began with whole numbers or flags, and cannot hold the new value; start it with "
     "real ones, as in [0.0, 0.0]"
 )
+ROWS = (
+    "in Python the rows of a list of lists are shared, and not copied, which cannot be compiled; "
+    "give the field as np.array([...]), and keep a row's numbers with .copy()"
+)
+
+
+class Rows:
+    """What has become of the rows of one state's lists of lists, which we hold as arrays."""
+
+    def __init__(self) -> None:
+        self.are_shared = False  # Python would have one row in two places
+        self.is_one_in_a_field = False
+        self.held: list[weakref.ref[Listed]] = []  # those that a step may still have
+
+    def hand_out(self, row: np.ndarray) -> "Listed":
+        """A row as a list."""
+        listed = Listed(row, self)
+        self.held = [each for each in self.held if each() is not None] + [weakref.ref(listed)]
+        return listed
+
+    def replace(self, place: np.ndarray, value: Any) -> None:
+        """Make way for new rows. Whoever holds an old one keeps its numbers."""
+        if self.is_one_in_a_field:
+            raise TypeError(ROWS)
+        self.are_shared |= isinstance(value, Listed) and not (value.is_fixed or value.is_copy)
+        for row in (each() for each in self.held):
+            if row is not None and np.shares_memory(row.array, place):
+                row.array = row.array.copy()
+
+    def __reduce__(self) -> Any:
+        return Rows, (), vars(self) | {"held": []}
 
 
 class GivenAsList(np.ndarray):
@@ -49,8 +81,10 @@ def _bare(value: Any) -> Any:
 class Listed(NDArrayOperatorsMixin):
     """The list as a step in plain Python sees it. A global one has a read-only array."""
 
-    def __init__(self, array: np.ndarray) -> None:
-        self.array = array
+    is_copy = False
+
+    def __init__(self, array: np.ndarray, rows: Rows | None = None) -> None:
+        self.array, self.rows = array, rows or Rows()
 
     @classmethod
     def fixed(cls, values: Any) -> "Listed":
@@ -78,19 +112,26 @@ class Listed(NDArrayOperatorsMixin):
     def __getitem__(self, index: Any) -> Any:
         part = self.array[_bare(index)]
         if isinstance(index, slice):
-            return Listed(part if self.is_fixed else part.copy())
+            return Listed(part) if self.is_fixed else Listed(part, self.rows).copy()
         if isinstance(index, Integral):
-            return Listed(part) if part.ndim else part.item()
+            return self.rows.hand_out(part) if part.ndim else part.item()
         return part
 
     def __setitem__(self, index: Any, value: Any) -> None:
         if self.array.dtype.kind != "f" and np.any(np.asarray(value, self.array.dtype) != value):
             raise ValueError(LOSES_FRACTION)
+        if self.array.ndim > 1 and isinstance(index, Integral | slice):
+            self.rows.replace(self.array[index], value)
+        elif self.rows.are_shared:
+            raise TypeError(ROWS)
         self.array[_bare(index)] = value
 
     def copy(self) -> "Listed":
         """A list of its own."""
-        return Listed(self.array.copy())
+        self.rows.are_shared |= self.array.ndim > 1 and not self.is_fixed
+        other = Listed(self.array.copy(), self.rows)
+        other.is_copy = True
+        return other
 
     def __add__(self, other: Any) -> Any:
         if not _is_list(other):
@@ -150,7 +191,7 @@ class Listed(NDArrayOperatorsMixin):
         return getattr(ufunc, method)(*map(_bare, inputs), **options)
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name == "array":  # numpy's and pickle's own questions
+        if name.startswith("_") or name in ("array", "rows"):  # numpy's and pickle's own questions
             raise AttributeError(name)
         return getattr(self.array, name)
 
