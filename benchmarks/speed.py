@@ -1,6 +1,7 @@
 """Times this package against rl-opts, one core each: `speed.py PYTHON_OF_THE_PEER`."""
 
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -50,6 +51,35 @@ def senser(s: Any, action: int, rng: Any, targets: Any) -> tuple[int, bool]:
     return number >= 0, found
 
 
+def odds(m: Any, percept: int, action: int) -> float:
+    """The weights of a policy gradient."""
+    return math.exp(m.log_odds[percept]) if action == 1 else 1.0
+
+
+def fade(trace: np.ndarray, factor: float) -> None:
+    """Let a trace decay, and cut it before it is subnormal."""
+    for k in range(len(trace)):
+        faded = factor * trace[k]
+        trace[k] = faded if abs(faded) > 1e-10 else 0.0
+
+
+def climb(m: Any, percept: int, action: int, reward: float, next_percept: int) -> None:
+    """Its learning rule."""
+    fade(m.trace, m.decay)
+    m.trace[percept] += action - 1 / (1 + math.exp(-m.log_odds[percept]))
+    if reward:
+        m.log_odds += m.rate * reward * m.trace
+
+
+def clear(m: Any) -> None:
+    """An episode begins with no trace."""
+    m.trace[:] = 0
+
+
+START = {"log_odds": np.full(64, -4.6), "trace": np.zeros(64), "rate": 0.02, "decay": 0.9}
+GRADIENT = fg.Learner(odds, climb, START, percepts=64, begin=clear)
+
+
 def timed(work: Callable[[int], object], runs: int, steps: int = STEPS) -> float:
     """Seconds per step of work(runs), after a short call that compiles."""
     work(1)
@@ -63,6 +93,16 @@ def scoring(world: fg.World, policy: fg.Policy, workers: int = 1) -> float:
     return timed(partial(fg.efficiency, world, policy, workers=workers), WALKS)
 
 
+def engine() -> float:
+    """Seconds per step of the paper's training."""
+    return timed(partial(fg.train, fg.World(3), fg.Agent()), EPISODES)
+
+
+def gradient() -> float:
+    """The same for the policy gradient, over a quarter of the episodes."""
+    return timed(partial(fg.train, fg.World(3), GRADIENT), EPISODES // 4)
+
+
 def cases() -> list[tuple[str, dict[str, Any], Callable[[], float], int]]:
     """A label, the peer's work, ours, and the ratio to reach."""
 
@@ -70,20 +110,19 @@ def cases() -> list[tuple[str, dict[str, Any], Callable[[], float], int]]:
         turn = policy.turn_probability(np.arange(1, STEPS + 1)).tolist()
         return {"cutoff": cutoff, "turn": turn, "train": train, "runs": 15, "steps": STEPS}
 
-    world, training = fg.World(3), theirs(3.0, CONSTANT, train=True)
+    world, their_training = fg.World(3), theirs(3.0, CONSTANT, train=True)
     line = fg.Game(resetter, 2000, 2, {"x": 0.0, "clock": 0, "distance": 5.0})
     plane = fg.Game(forager, STEPS + 1, 2, {"counter": 0}, world)
     constant, papers = partial(scoring, world, CONSTANT), partial(scoring, fg.World(0.6), PAPERS)
-    engine, game = (
-        partial(timed, partial(fg.train, w, fg.Agent()), EPISODES) for w in (world, plane)
-    )
+    game = partial(timed, partial(fg.train, plane, fg.Agent()), EPISODES)
     learn_to_reset = partial(fg.train, line, fg.Agent(3.16e-6, 0.122, (1, 1)), steps=5000)
     resetting = {"resetting": True, "runs": 1000, "steps": 5000}
     return [
         ("Evaluate constant 0.01, cutoff 3", theirs(3.0, CONSTANT), constant, 1000),
         ("Evaluate bi-exponential, cutoff 0.6", theirs(0.6, PAPERS), papers, 500),
-        ("Train one agent, cutoff 3", training, engine, 800),
-        ("Train the same as a game", training, game, 300),
+        ("Train one agent, cutoff 3", their_training, engine, 800),
+        ("Train the same as a game", their_training, game, 300),
+        ("Train a policy gradient, as a Learner", their_training, gradient, 100),
         ("Train the resetting game", resetting, partial(timed, learn_to_reset, 1000, 5000), 100),
     ]
 
@@ -131,6 +170,8 @@ def main(peer_python: str) -> None:
             theirs, mine = np.median(pairs, axis=0) * 1e9
             print(f"{label:38}{theirs:7.0f} ns{mine:7.2f} ns   {ratio(pairs, 0):28}{target:,}x")
     sensing()
+    pairs = [(gradient(), engine()) for _ in range(ROUNDS)]
+    print(f"Cost of the policy gradient against one agent: {ratio(pairs, 1)}; target at most 12x")
     if cores:
         os.sched_setaffinity(0, cores)
     world, large = fg.World(3), fg.World(3, size=100 * 10**0.5, n_targets=1000)

@@ -1,9 +1,16 @@
 """The model as its description reads: one step, one target and one matrix update at a time."""
 
 import math
+from collections import namedtuple
 
 import numpy as np
 from numba import njit
+
+from foraging import Agent
+
+# The dense update of all h-values and all glow, compiled. A Rule stands for its `self`.
+learn = njit(Agent.learn, nogil=True)
+Rule = namedtuple("Rule", "damping glow_damping initial_h replacing_glow")
 
 
 @njit(nogil=True)
@@ -45,14 +52,6 @@ def nearest(targets, x, y, within, size):
 
 
 @njit(nogil=True)
-def learn(h, h0, glow, n, action, found, damping, glow_damping, replacing=False):
-    """One decision's update of the dense matrices."""
-    glow *= 1 - glow_damping
-    glow[action, n - 1] = 1 if replacing else glow[action, n - 1] + 1
-    h += -damping * (h - h0) + found * glow
-
-
-@njit(nogil=True)
 def _episode(rng, world, edge_hidden, steps, h, h0, training, damping, glow_damping):
     cutoffs, size, n_targets, radius, disc, destructive, patches, spread = world
     targets = rng.random((n_targets, 2)) * size
@@ -72,7 +71,8 @@ def _episode(rng, world, edge_hidden, steps, h, h0, training, damping, glow_damp
         k = -1 if forced else detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden)
         x, y, n = x + ux, y + uy, n + 1
         if training and not forced:
-            learn(h, h0, glow, perceived, int(turn), k >= 0, damping, glow_damping)
+            rule = Rule(damping, glow_damping, h0.T, False)
+            learn(rule, h.T, glow.T, perceived - 1, int(turn), k >= 0)
         if k >= 0:
             finds, n = finds + 1, 0
             if destructive:

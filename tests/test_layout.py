@@ -216,7 +216,7 @@ def test_another_environment_needs_no_change_to_the_package(tmp_path):
 def test_the_readme_points_to_code_that_is_there():
     section = (ROOT / "README.md").read_text().split("## Where the code is")[1]
     pointers = re.findall(r"\[`([\w.]+)`\]\(lib/foraging/([\w/]+\.py)\)", section)
-    assert ("Agent.learn", "agent.py") in pointers
+    assert ("Learner", "games/rule.py") in pointers
     for name, file in pointers:
         last = name.rpartition(".")[2]
         assert re.search(rf"(def|class) {last}\b", (PACKAGE / file).read_text()), name

@@ -1,6 +1,6 @@
 """Training and imitation against the dense agent."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -60,13 +60,10 @@ options = st.fixed_dictionaries(
 def test_deferred_updates_equal_dense_ones_on_the_same_history(agent, options, world, seed):
     agent, steps = replace(agent, **options), 700
     fast = fg.train(world, agent, 3, steps, seed)
-    h0 = naive.initial_h(agent, steps)
-    h, visits, time = h0.copy(), np.zeros(steps, int), 0
-    as_written = h0.T.copy()  # by Agent.learn
+    h, visits, time = naive.initial_h(agent, steps), np.zeros(steps, int), 0
     for name, args, result in recorded_episodes(world, agent, 3, steps, seed):
         if name == "scatter":
             glow, n, turning = np.zeros_like(h), 0, False
-            its_glow = np.zeros_like(as_written)
         elif name == "heading":
             turning = n > 0
             if n == 0:  # the forced step
@@ -81,19 +78,34 @@ def test_deferred_updates_equal_dense_ones_on_the_same_history(agent, options, w
             for step in range(1, made + 1):
                 found = target >= 0 and step == made
                 visits[n - 1] += 1
-                rule = agent.damping, agent.glow_damping, agent.replacing_glow
-                naive.learn(h, h0, glow, n, int(turning), found, *rule)
-                agent.learn(as_written, its_glow, n - 1, int(turning), found)
+                agent.learn(h.T, glow.T, n - 1, int(turning), found)
                 n, turning, time = 0 if found else 1 if turning else n + 1, False, time + 1
     assert time == 3 * steps
     np.testing.assert_allclose(fast.h, h, rtol=1e-7, atol=1e-7)
-    np.testing.assert_allclose(fast.h, as_written.T, rtol=1e-7, atol=1e-7)
     assert np.array_equal(fast.visits[3], np.trim_zeros(visits, "b"))
 
 
-def test_another_rule_is_not_ignored_in_silence():
-    with pytest.warns(UserWarning, match="train will not use Stubborn.learn"):
-        type("Stubborn", (Agent,), {"learn": lambda *_: None})
+@pytest.mark.parametrize("method", ["learn", "probabilities"])
+def test_a_subclass_with_another_rule_is_refused_and_gets_no_stored_result(method):
+    mixin = type("Mixin", (), {method: lambda *_: None})
+    agent = type("Stubborn", (mixin, Agent), {})()
+    for use in (
+        lambda: fg.train(World(3), agent, 1),
+        lambda: fg.imitate(Policy.levy(1), agent, 1),
+        lambda: fg.Study(agent=agent).learning(World(3)),
+    ):
+        with pytest.raises(ValueError, match=f"Stubborn.{method} would not be run.*Learner"):
+            use()
+
+
+def test_a_subclass_with_other_defaults_is_stored_under_its_own_settings(tmp_path):
+    @dataclass(frozen=True)
+    class Soft(Agent):
+        softmax: float = 2.0
+
+    for agent in (Agent(), Soft(), Agent(softmax=2)):
+        fg.Study(tmp_path, agent=agent, agents=1, episodes=1, walks=2, steps=9).learning(World(3))
+    assert sorted(fg.catalogue(tmp_path).softmax.fillna(0)) == [0, 2]
 
 
 @pytest.mark.parametrize("softmax", [None, 3])

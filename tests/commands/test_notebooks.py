@@ -106,7 +106,8 @@ def test_a_parameter_of_a_sequel_brings_the_sequel_in(
 def test_the_docs_quote_the_current_tables():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         assert notebook_files.quote_tables(page, ROOT / "figures" / "tables") == page.read_text()
-    assert "<!-- table verdicts -->" in (ROOT / "README.md").read_text()
+    readme = (ROOT / "README.md").read_text()
+    assert "<!-- table verdicts verdict13 -->" in readme and "|\n| 13 | Policy gradient" in readme
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,15 @@
 """A step means what it means in Python, or is refused with its line and what to write instead."""
 
+import re
+
 import numpy as np
 import psutil
 import pytest
+from scipy import stats
 
 import foraging as fg
 import plain
+from foraging.games import mistakes
 from foraging.games.compiling import compiler, guarding, replay
 
 pytestmark = pytest.mark.slow
@@ -18,6 +22,9 @@ STATE = {
     "whole": np.array([1, 2]),
     "m": [0, 0],
     "reals": [1.0, 2.0],
+    "rows": [[1.0, 2.0], [5.0, 6.0]],
+    "seen": [False, False],
+    "marks": np.zeros((2, 2), bool),
 }
 BEFORE = """
 import types
@@ -29,6 +36,8 @@ def scaled(x, shift=1, *, by=3.0, also):
     return by * x + shift + also
 def bump(values):
     values[0] += 0.5
+def put(s, row):
+    s.rows[0] = row
 def rise(s):
     s.a = s.a + 1.0
 """
@@ -72,6 +81,13 @@ RIGHT = [
     "v = s.a if s.on else s.a * 2\nw = s.reals if s.on else s.b\nv[0] += w[1]\nreturn 0, s.a[0]",
     "s.x = np.where(s.on, 1.5, 2.5)\nreturn 0, s.x",
     "return 0, rng.uniform(*(1.0, 2.0)) + rng.exponential(scale=s.x) + rng.uniform()",
+    "s.seen[s.k % 2] = not s.seen[0]\ns.k += 1\nreturn 0, s.seen[0] + 2 * sum(s.seen)",
+    "s.marks[0] = ~s.marks[0]\ns.marks[1, 0] = s.x\nreturn 0, s.a[s.marks[0]].sum()",
+    "s.marks = ~s.marks\ns.seen = [s.x > 0, s.seen[0]]\nreturn 0, s.marks.sum() + s.seen[1]",
+    "for row in s.rows:\n    row[0] += 1\ns.rows[1] = [s.x, s.rows[0][0]]\nreturn 0, s.rows[1][1]",
+    "s.rows[1] = s.rows[0]\ns.rows[0] = [s.rows[0][0] + 1, 0.0]\nreturn 0, s.rows[1][0]",
+    "s.rows[1] = s.rows[0].copy()\ns.rows[0][0] += 1\nreturn 0, s.rows[1][0]",
+    "row = s.rows[0][:]\ns.rows[0][:] = s.rows[1]\ns.rows[1][:] = row\nreturn 0, s.rows[1][0]",
 ]
 
 
@@ -145,7 +161,11 @@ REFUSED = [
     ("s.x = rng.triangular(0.0, 2.0, 1.0)  # <", "mode > right"),
     ("s.x = rng.poisson(s.a)[0]  # <", "give this draw single numbers"),
     ("s.x = rng.integers(0, 2, 3)[0]  # <", "draw in a loop"),
-    ("s.x = rng.vonmises(0.0, 1.0)  # <", "draw the angle with rng.normal"),
+    ("s.x = rng.vonmises(0.0, 1.0)  # <", r"draw `a = rng.uniform\(-np.pi, np.pi\)` in a loop"),
+    ("s.x = math.dist(s.a, s.b)  # <", r"'dist' of math\); write math.hypot\(x1 - x2"),
+    ("row = [s.x, 1.0]\ns.rows[0] = row  # <\nrow[0] = 9.0", "rows of a list of lists"),
+    ("row = [s.x, 1.0]\nput(s, row)\nrow[0] = 9.0  # <", "rows of a list of lists"),
+    ("s.seen[0] = s.k  # <", "began as a flag"),
     ("if s.k > 5:\n    d = 1\ns.x = d  # <", "give the name a value on every path"),
     ("for i in range(s.k - 2):\n    pass\ns.x = i  # <", "UnboundLocalError"),
     ("s.x = np.linalg.norm(M * 1.0, axis=1)[0]  # <", r"write np.sqrt\(\(d\*\*2\).sum\(axis=1\)\)"),
@@ -166,6 +186,48 @@ def test_it_is_refused_with_its_line_and_a_way_out(body, message):
     with pytest.raises(fg.GameError, match=message) as caught:
         list(plain.when_compiled(game))
     assert ("# <" in str(caught.value)) == ("# <" in body)
+
+
+SHARED_ROWS = [
+    "row = s.rows[0]; s.rows[0] = s.rows[1]; s.rows[1] = row\nreturn 0, s.rows[1][0]",
+    "s.rows[0], s.rows[1] = s.rows[1], s.rows[0]\nreturn 0, s.rows[1][0]",
+    "row = s.rows[0]\ns.rows[0] = [7.0, 8.0]\nreturn 0, row[0]",
+    "for row in s.rows:\n    s.rows[0] = [7.0, 8.0]\n    s.x += row[0]\nreturn 0, s.x",
+    "s.rows[0] = s.rows[1]\ns.rows[0][0] += 1\nreturn 0, s.rows[1][0]",
+    "s.rows[0] = s.reals\ns.reals[0] += 1\nreturn 0, s.rows[0][0]",
+    "s.rows[1:] = s.rows[:-1]\nbump(s.rows[0])\nreturn 0, s.rows[1][0]",
+    "old = s.rows.copy()\ns.rows[0][0] += 1\nreturn 0, old[0][0]",
+    "for row in s.rows[1:]:\n    row[0] += 1\nreturn 0, s.rows[1][0]",
+    "s.reals = s.rows[0]\ns.rows[0] = [7.0, 8.0]\nreturn 0, s.reals[0]",
+]
+
+
+@pytest.mark.parametrize("body", SHARED_ROWS)
+def test_a_row_that_python_would_share_is_refused_and_a_player_is_never_wrong(body):
+    game = plain.game_of(body, STATE, BEFORE)
+    with pytest.raises(fg.GameError, match=r"rows of a list of lists.*np.array(.|\n)*s\.rows"):
+        list(plain.when_compiled(game))
+    try:
+        played = list(plain.in_a_player(game))
+    except fg.GameError as error:
+        assert "rows of a list of lists" in str(error)
+    else:
+        plain.assert_same(played, plain.in_python(body, STATE, BEFORE))
+
+
+def test_the_safety_net_sees_a_row_that_a_helper_replaces():
+    before = "def renew(s):\n    s.rows[0] = [7.0, 8.0]"
+    game = plain.game_of("row = s.rows[0]\nrenew(s)\nreturn 0, row[0]", STATE, before)
+    assert fg.Player(game).step(0) == (0, 1)
+    with pytest.raises(fg.GameError, match="the reward is 1. in Python, but 7. when compiled"):
+        score(game)
+
+
+def test_the_advice_on_von_mises_gives_that_law():
+    draw, accept, result = re.findall("`(.*?)`", mistakes.ADVICE["vonmises"])
+    body = f"while True:\n    {draw}\n    if {accept}:\n        return 0, {result}"
+    angles = fg.efficiency(plain.game_of(body, {}, "mu, kappa = 0.5, 3"), [[1]], 5000, 1).finds
+    assert stats.kstest(angles, stats.vonmises(3.0, 0.5).cdf).pvalue > 0.001
 
 
 @pytest.fixture(scope="module")

@@ -97,6 +97,7 @@ MISTAKES = [  # the marked line is the one that the message must quote
     ("s.clok = 1  # <\nreturn 0, 0", "no field 'clok'. Did you mean 'clock'"),
     ("def f(t):\n    return t.clok  # <\nreturn 0, f(s)", "no field 'clok'"),
     ("return 0  # <", r"must return \(percept, reward\)"),
+    ("return 0, 1, s.x > 1  # <", "no `done`.*set the fields back"),
     ("return s.x, 0  # <", "a whole number and a number"),
     ("if action:\n    return 0, 1  # <", r"must return \(percept, reward\)"),
     ("return 0, np.nan  # <", "reward must be finite"),

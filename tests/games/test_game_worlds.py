@@ -117,3 +117,13 @@ def test_a_path_has_every_move_and_no_jump():
     assert np.array_equal(walk.segments, walk.moves.segments)
     part = replace(walk, segments=walk.segments[:9], rewards=walk.rewards[:9])  # as in notebook 12
     assert len(part.plot().collections[0].get_segments()) == 9
+
+
+@pytest.mark.parametrize(("detection", "finds"), [("sweep", 0), ("disc", 1)])
+def test_a_walker_that_rests_inside_a_target_finds_it_only_under_the_disc_rule(detection, finds):
+    def rest(s, action, rng, targets):
+        s.x, s.y = targets.positions[0] + 0.1
+        return 0, fg.move(s, targets, 0.0)
+
+    game = fg.Game(rest, 1, 1, {}, fg.World(3, n_targets=1, detection=detection))
+    assert fg.trajectory(game, [[1]], 20).rewards.mean() == finds

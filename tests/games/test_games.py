@@ -45,8 +45,7 @@ agents = st.builds(
 def test_the_learner_is_the_dense_agent(agent, often, mean, seed):
     """The dense agent gets the same random numbers, so it must make the very same choices."""
     game, steps = WANDER.with_state(often=often, mean=mean), 400
-    h0 = naive.initial_h(agent, 7)
-    h, visits = h0.copy(), np.zeros(7, int)
+    h, visits = naive.initial_h(agent, 7), np.zeros(7, int)
     for stream in streams(2, seed, "training"):
         player, glow = fg.Player(game, stream=stream), np.zeros_like(h)
         for _ in range(steps):
@@ -55,8 +54,7 @@ def test_the_learner_is_the_dense_agent(agent, often, mean, seed):
             if agent.softmax:
                 weights = np.exp(agent.softmax * (h[:, percept] - h[:, percept].max()))
             action = np.argmax(draws.uniform(stream[4:]) * weights.sum() < weights.cumsum())
-            rule = agent.damping, agent.glow_damping, agent.replacing_glow
-            naive.learn(h, h0, glow, percept + 1, action, player.step(action)[1], *rule)
+            agent.learn(h.T, glow.T, percept, action, player.step(action)[1])
             visits[percept] += 1
     trained = fg.train(game, agent, 2, steps, seed)
     np.testing.assert_allclose(trained.h, h.T, rtol=1e-6, atol=1e-6)

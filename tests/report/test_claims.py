@@ -41,6 +41,7 @@ GOOD = {
     claims.theorem: [(1.01, 0.01), estimates(1, 0.999), estimates(0.99, 0.99)],
     claims.destructive_limit: [estimates(1, 2), estimates(1.001, 2)],
     claims.turning_back: [1.2 * ONES, 2 * ONES],
+    claims.other_rules: [estimates(0.99, 1, 1.02), estimates(0.99, 1.01, 1.01)],
 }
 SPOILED = [  # the rule, which argument is changed, to what, and the part that then fails
     (claims.inverse, 0, 1e-3, 0),
@@ -70,6 +71,8 @@ SPOILED = [  # the rule, which argument is changed, to what, and the part that t
     (claims.imitation, 2, np.array([1, 2, 3]), 2),
     (claims.exploration, 0, np.array([38, 41, 41]), 0),
     (claims.turning_back, 0, 0.3 * ONES, 0),
+    (claims.other_rules, 0, estimates(0.97, 1, 1.02), 0),
+    (claims.other_rules, 1, estimates(0.99, 0.99, 1.01), 1),
 ]
 
 

@@ -14,6 +14,7 @@ from distributed import Client, LocalCluster
 
 import foraging as fg
 from example_games import LINE
+from example_learners import GRADIENT
 from foraging.studies.study import Study
 
 pytestmark = pytest.mark.slow
@@ -50,6 +51,7 @@ def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
             study.biexponential(WORLDS[:1])
             study.optima(WORLDS[:1])
             replace(study, agents=1, episodes=5).best_agents([LINE, fg.World({1: 0.5, 5: 0.5})])
+            replace(study, agent=GRADIENT, agents=1, episodes=5).learning(WORLDS[:1])
     assert contents(tmp_path / "cluster") == contents(tmp_path / "threads")
 
 

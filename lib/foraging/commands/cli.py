@@ -39,7 +39,7 @@ QUICK = {
     "exploration_episodes": 3000,
     "repeats": 10,
     "learners": 2,
-    "learner_episodes": 100,
+    "tuning_episodes": 20,
     "tuning_learners": 1,
     "curve_walks": 20,
     "game_walks": 20,

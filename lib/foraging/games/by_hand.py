@@ -8,6 +8,7 @@ import numpy as np
 from ..support import checks
 from .freezing.lists import Rows
 from .freezing.program import Program
+from .kernels.loops import MAX_REWARD
 from .mistakes import GameError, in_a_learners_words
 from .player import REAL
 from .state import State, WithLists, given_as_lists
@@ -40,11 +41,13 @@ class ByHand:
 
     def learn(self, percept: int, action: int, reward: float, next_percept: int) -> None:
         """Learn from one decision."""
+        if isinstance(checks.plain(reward), bool):  # as a walker or a step may give it
+            reward = float(reward)
         self._call(
             "learn",
             checks.count("percept", percept, 0),
             checks.count("action", action, 0, self.actions - 1),
-            checks.number("reward", reward * 1.0, -1e100, 1e100),  # a flag is a reward too
+            checks.number("reward", reward, -MAX_REWARD, MAX_REWARD),
             checks.count("next_percept", next_percept, 0),
         )
 

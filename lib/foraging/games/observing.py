@@ -9,6 +9,7 @@ import numpy as np
 
 from ..fast import limits
 from ..support import checks, threads
+from .compiling.layout import layout_of
 from .compiling.scoring import STEPS_PER_CALL, play
 from .game import Game
 from .kernels.learning import pick, running_sums
@@ -43,7 +44,8 @@ def observe(
     sums = running_sums(checks.instance("game", game, Game).checked_policy(table))
     walks, steps = checks.count("walks", walks), checks.steps(steps)
     every = checks.count("every", every, 1, steps)
-    firsts = {"reward": np.array(0.0)} | _chosen(game, fields)
+    chosen = _chosen(game, fields)
+    firsts = {"reward": np.array(0.0)} | chosen
     kept = np.r_[every:steps:every, steps]
     size = walks * len(kept) * sum(first.nbytes for first in firsts.values())
     checks.fits("walks × steps / every", walks * len(kept), size)
@@ -51,7 +53,8 @@ def observe(
     game.warn_if_edited()
 
     arrays = {name: np.zeros((walks, len(kept), *v.shape), v.dtype) for name, v in firsts.items()}
-    hooks = _hooks(tuple((name, first.ndim) for name, first in firsts.items())[1:], game.actions)
+    dimensions = tuple((name, first.ndim) for name, first in chosen.items())
+    hooks = _hooks(dimensions, game.actions, layout_of(game.fields, [game.program]).is_record)
     rows, walks_per_call = streams(walks, seed, "walks"), max(1, STEPS_PER_CALL // steps)
 
     def watch_some(first: int) -> None:
@@ -80,7 +83,7 @@ def _chosen(game: Game, fields: Any) -> dict[str, np.ndarray]:
 
 
 @functools.cache
-def _hooks(fields: tuple[tuple[str, int], ...], actions: int) -> Hooks:
+def _hooks(fields: tuple[tuple[str, int], ...], actions: int, is_record: bool) -> Hooks:
     """For fields with these names and dimensions. The actor is (sums, every, rewards, *fields)."""
     from .compiling import compiler
 
@@ -105,4 +108,4 @@ def _hooks(fields: tuple[tuple[str, int], ...], actions: int) -> Hooks:
     made: dict[str, Any] = {"np": np}
     exec("\n".join(lines), made)
     hooks = begin, choose, made["note"]
-    return Hooks(*(compiler.jit(hook, counts_references=False, inline=True) for hook in hooks))
+    return Hooks(*(compiler.jit(hook, not is_record, inline=True) for hook in hooks))

@@ -56,7 +56,7 @@ class Study:
     also: Sequence[str | os.PathLike[str]] = ()
 
     def __post_init__(self) -> None:
-        checked = {
+        checked: dict[str, Any] = {
             "walks": checks.count("walks", self.walks, 2),
             "steps": checks.steps(self.steps),
             "agent": environment.checked_agent(self.agent),

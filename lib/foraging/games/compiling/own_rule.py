@@ -88,7 +88,8 @@ def _compare(code: Code, hand: ByHand, m: Any, percepts: int) -> None:
         threads.check_stop()
         start, begins = time.thread_time(), number % EPISODE == 0
         percept = 0 if begins else percept
-        following = int(rng.choice([0, min(percept + 1, percepts - 1), rng.integers(percepts)]))
+        anywhere = int(rng.integers(percepts))
+        following = int(rng.choice([0, min(percept + 1, percepts - 1), anywhere]))
         try:
             if begins:
                 code.begin(m)

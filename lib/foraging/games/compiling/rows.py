@@ -52,7 +52,8 @@ class RowWatch:
             raise mistake(ROWS, operation.place)
         self._note("replaces a row", operation)
         is_array = isinstance(given, types.Array) and given.mutable
-        if is_array and not self._is_new(operation, value):
+        is_the_callers = _can_change(given) and value.name in operation.body.code.arg_names
+        if is_the_callers or (is_array and not self._is_new(operation, value)):
             self._note("shares rows", operation)
 
     def _is_row(self, operation: Operation, variable: Any) -> bool:

@@ -18,6 +18,8 @@ from ..state import first_value, given_as_lists
 from . import compiler, own_rule, replay
 from .scoring import STEPS_PER_CALL, play
 
+TOO_FEW = "It must weigh {0:,} percepts. Make room for them or, in a world, give percepts={1}"
+
 
 class Trainee(ABC):
     """The `environment.Trainee` of a learner. Its three functions are in `programs`."""
@@ -38,8 +40,11 @@ class Trainee(ABC):
         self.visits = np.zeros(offered, np.int64)
         self.bits = np.random.PCG64(seeds.sequence(seed, "game", "training"))
         self.episodes_per_call = max(1, min(10**5, STEPS_PER_CALL // steps))
+        self.has_begun = False
         self._weights(memory)  # a memory that is too small is refused before any work
-        self.code = own_rule.checked(programs, memory, self.percepts, world.actions)
+        self.code = threads.call(  # where an interrupt need not wait for the compiler
+            lambda: own_rule.checked(programs, memory, self.percepts, world.actions)
+        )
         self.m = self.code.new_memory(memory)
 
     @abstractmethod
@@ -60,6 +65,7 @@ class Trainee(ABC):
     def practise(self, episodes: int) -> None:
         """Train on. Fast code cannot tell the line of a failure, so traced code then repeats it."""
         before, streams = self.memory, self.bits.random_raw((episodes, 8))
+        self.has_begun = True
         if self._attempt(self.code, self.m, streams) is None:
             return
         with compiler.compiling:
@@ -85,9 +91,16 @@ class Trainee(ABC):
         """(percepts, actions). They come from a copy, in case `weight` writes to the memory."""
         values = {name: first_value(name, value) for name, value in memory.items()}
         hand, rows = ByHand(self.programs, values, self.world.actions), []
+        if not self.has_begun:  # `weight` may rely on it
+            hand.begin()
         for percept in range(self.percepts):
             threads.check_stop()
-            rows.append(hand.weights(percept))
+            try:
+                rows.append(hand.weights(percept))
+            except GameError as error:
+                if percept and isinstance(error.__cause__, IndexError):
+                    error.args = (f"{error}\n{TOO_FEW.format(self.percepts, percept)}",)
+                raise
         return np.array(rows)
 
     def report(self) -> tuple[np.ndarray, Any, np.ndarray]:
