@@ -139,8 +139,12 @@ MISTAKES = [  # the marked line is the one that the message must quote
     ({"weight": "return m.x + action * 9  # <", "learn": LATE + "m.x = -1.0"}, r"\[-1.  8.\]"),
     ({"weight": "return m.x  # <", "learn": LATE + "m.x = 0.0"}, r"\[0. 0.\]"),
     ({"weight": "return m.a  # <"}, "weight must return one number"),
-    ({"weight": "return 1 + m.a[percept]  # <"}, "index 2 is out of bounds(.|\\n)*percepts=2"),
+    (
+        {"weight": "return 1 + m.a[percept]  # <"},
+        "index 2 is out of bounds.*more room(.|\\n)*percepts=2",
+    ),
     ({"learn": "return m.a + 1  # <"}, "must change m and return nothing"),
+    ({"learn": "m['x'] += 1  # <"}, "takes a dot, as in m.name"),
     ({"learn": "m.y = 1  # <"}, "the memory has no field 'y'"),
     ({"learn": "m.n += reward  # <"}, "m.n began whole"),
     ({"learn": "m.x = np.random.rand()  # <"}, "only chance is that of its weights"),

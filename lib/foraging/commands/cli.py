@@ -42,6 +42,7 @@ QUICK = {
     "tuning_episodes": 20,
     "tuning_learners": 1,
     "curve_walks": 20,
+    "score_walks": 20,
     "game_walks": 20,
     "game_agents": 2,
     "game_episodes": 100,

@@ -19,7 +19,8 @@ ADVICE = {
     r"dict#": 'read a dict by its keys, as in P["rate"]',
     r"norm\(.*(axis|array\(\w+, [2-9]d)": "write np.sqrt((d**2).sum(axis=1)) for each row's length",
     r"setitem\(readonly|modify readonly|read-only": FROZEN,
-    r"keepdims|axis": "only sum, argmin and argmax take an axis; loop over the rows",
+    r"'(State|WithLists)' object": "a field takes a dot, as in s.name",
+    r"keepdims|(?<!bounds for )axis": "only sum, argmin and argmax take an axis; loop over the rows",
     r"vonmises": (
         "draw `a = rng.uniform(-np.pi, np.pi)` in a loop until `rng.random() < np.exp(kappa * "
         "(np.cos(a) - 1))`, and take `mu + a`"
@@ -33,11 +34,11 @@ ADVICE = {
     r"Cannot cast|UFuncTypeError": STAYS_WHOLE,
     r"(getitem|getiter with parameters )\(Tuple\(": "give a tuple's items one kind: (1.0, 2.5)",
     r"getitem.*(float64|bool)|indices must|only integers": "an index must be whole; write int(k)",
+    r"IndexError|KeyError": "check the index or the key first, or make more room",
     r"\b(append|pop|extend|insert|remove|index|count)\b": (
         "a field or a global has a fixed length; use an array and a counter, or a loop"
     ),
     r"UnboundLocalError|NotDefinedError|not defined": "give the name a value on every path",
-    r"IndexError|KeyError": "check the index or the key first, or make more room",
     r"ZeroDivisionError": "check the divisor first",
     r"math (domain|range) error|<=? 0|out of range'": IN_RANGE,
     r"ValueError: expected (a \w+ input|a number|a noninteger|argument)": IN_RANGE,  # Python 3.14
