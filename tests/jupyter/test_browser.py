@@ -135,12 +135,43 @@ def open_notebook(page, name, heading):
 
 
 def change(page, old, new):
-    """In the cell of parameters."""
+    """In the first cell of code that has the old text."""
     edit = """([old, text]) => {
-        const cell = window.jupyterapp.shell.currentWidget.model.cells.get(1).sharedModel
+        const cell = [...window.jupyterapp.shell.currentWidget.model.cells]
+            .map(cell => cell.sharedModel)
+            .find(cell => cell.cell_type == "code" && cell.getSource().includes(old))
         cell.setSource(cell.getSource().replace(old, text))
     }"""
     page.evaluate(edit, [old, new])
+
+
+def run_all(page):
+    """Run every cell to its end, and return their outputs."""
+    run = """async () => {
+        await window.jupyterapp.commands.execute("notebook:run-all-cells")
+        const cells = window.jupyterapp.shell.currentWidget.model.toJSON().cells
+        return cells.flatMap(cell => cell.outputs ?? [])
+    }"""
+    outputs = page.evaluate(run)
+    assert not [output for output in outputs if output["output_type"] == "error"]
+    return outputs
+
+
+def test_the_suggested_edits_of_the_readers_step(page):
+    def score_and_picture():
+        *_, said, picture = run_all(page)
+        return re.search(r"earns ([\d.]+)", said["text"])[1], picture["data"]["image/png"]
+
+    open_notebook(page, "12_your_own_forager", "Your own forager")
+    change(page, "game_episodes = 3000", "game_episodes = 300")
+    results = [score_and_picture()]
+    change(page, "percept = s.counter", "percept = s.clock")
+    results.append(score_and_picture())
+    change(page, "reward = found", "reward = found - 0.001 * (action == TURN)")
+    results.append(score_and_picture())
+    scores, pictures = zip(*results, strict=True)
+    print("scores:", scores)
+    assert len(set(scores)) == len(set(pictures)) == 3
 
 
 def test_a_changed_parameter(page, tmp_path):
