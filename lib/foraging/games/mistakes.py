@@ -20,7 +20,9 @@ ADVICE = {
     r"norm\(.*(axis|array\(\w+, [2-9]d)": "write np.sqrt((d**2).sum(axis=1)) for each row's length",
     r"setitem\(readonly|modify readonly|read-only": FROZEN,
     r"'(State|WithLists)' object": "a field takes a dot, as in s.name",
-    r"keepdims|(?<!bounds for )axis": "only sum, argmin and argmax take an axis; loop over the rows",
+    r"keepdims|(?<!bounds for )axis": (
+        "only sum, argmin and argmax take an axis; loop over the rows"
+    ),
     r"vonmises": (
         "draw `a = rng.uniform(-np.pi, np.pi)` in a loop until `rng.random() < np.exp(kappa * "
         "(np.cos(a) - 1))`, and take `mu + a`"
