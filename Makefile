@@ -21,8 +21,8 @@ PEER := build/peer
 unexport PARAMS
 export FORAGING_PARAMS := $(value PARAMS)
 
-.PHONY: help install install-dev figures reproduce quick notebook previews refresh accept lab test test-fast \
-	lint test-browser test-install benchmark times lock
+.PHONY: help install install-dev figures reproduce quick notebook previews refresh accept lab site test \
+	test-fast lint test-browser test-install benchmark times lock
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-13s %s\n", $$1, $$2}' Makefile
@@ -58,6 +58,14 @@ accept: install-dev ## Accept edited code as that of the published results, if i
 lab: install ## Open notebook 00 in JupyterLab: FLAGS="--ip=0.0.0.0 --no-browser"
 	@$(FORAGING) lab . $(FLAGS)
 
+site: install ## Build the README, the docs and the notebooks into a static site, in build/site/
+	@$(SET_UP) site
+	@rm -rf build/site build/site-work
+	@"$(PY)" tools/website/pages.py build/site-work/pages
+	@"$(PY)" -m sphinx --quiet --fail-on-warning --conf-dir tools/website \
+		--doctree-dir build/site-work/doctrees build/site-work/pages build/site
+	@echo "Open build/site/index.html"
+
 test: lint ## Run ruff, mypy and the tests
 	"$(PY)" -m pytest --numprocesses 2 --dist worksteal
 
@@ -69,7 +77,7 @@ lint: install-dev ## Run ruff and mypy
 	"$(PY)" -m ruff format --check .
 	"$(PY)" -m mypy
 
-test-browser: install-dev ## Work the notebooks in JupyterLab in Chromium (on PATH, or CHROMIUM=...)
+test-browser: install-dev site ## Work JupyterLab and the site in Chromium (on PATH, or CHROMIUM=...)
 	"$(PY)" -m pytest -m browser
 
 test-install: install-dev ## Install from a wheel and a git URL, and mend broken environments

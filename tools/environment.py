@@ -17,7 +17,12 @@ from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[1]
 NEEDED = "pip numba matplotlib seaborn jupyterlab papermill skopt xarray ipykernel ipywidgets"
-EXTRAS = {"gym": "gymnasium", "cluster": "distributed", "dev": "gymnasium distributed pytest mypy"}
+EXTRAS = {
+    "gym": "gymnasium",
+    "cluster": "distributed",
+    "site": "sphinx myst_nb furo",
+    "dev": "gymnasium distributed pytest mypy",
+}
 WHERE = """import importlib.util as u, json, sys
 print(json.dumps({name: getattr(u.find_spec(name), "origin", None) for name in sys.argv[1:]}))"""
 # The two ways in which pip points a script at its interpreter.

@@ -3,7 +3,6 @@
 import os
 import re
 import secrets
-import shutil
 import socket
 import statistics
 import subprocess
@@ -13,16 +12,10 @@ import time
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from helpers import write_notebook
+from helpers import launch_chromium, write_notebook
 
 pytestmark = pytest.mark.browser
 IS_IDLE = "() => window.jupyterapp.shell.currentWidget.sessionContext.kernelDisplayStatus == 'idle'"
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
 
 
 @pytest.fixture
@@ -38,9 +31,6 @@ def page(tmp_path):
     flags = ["--no-browser", "--ip=127.0.0.1", f"--port={port}", "--LabApp.news_url="]
     flags += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
     flags += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    chromium = next(filter(None, map(shutil.which, names)), None)
-    assert chromium, "install Chromium, or name it in the variable CHROMIUM"
     command = [sys.executable, "-m", "foraging.commands.cli", "lab", tmp_path, *flags]
     log = tmp_path / "lab.log"
     with (
@@ -56,7 +46,7 @@ def page(tmp_path):
                 time.sleep(0.2)
             # The server prints dots in place of a token that it was given.
             printed = re.search(rf"http://127.0.0.1:{port}/\S*token=", log.read_text())[0]
-            browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+            browser = launch_chromium(playwright)
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             expect.set_options(timeout=30_000)
             page.goto(printed + token)

@@ -62,6 +62,7 @@ QUICK = {
     "draws": 100_000,
     "track_steps": 5000,
     "animal_walks": 40,
+    "free_paths": [100, 1000],
     "stamp": "Reduced scale: not the results of this compendium",
 }
 

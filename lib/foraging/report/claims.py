@@ -69,7 +69,7 @@ def inverse(round_trip_error: float, p_value: float) -> Finding:
     round_trip = "within one part in 10⁹" if exact else f"off by {round_trip_error:.1e}"
     return Finding(
         "A rule for when to turn and a distribution of flight lengths are the same thing",
-        "exact",
+        "an exact equivalence",
         f"round trip {round_trip}; χ² test p = {p_value:.3f}",
         "The round trip is good to one part in 10⁹; simulated flights pass a χ² test at p > 0.001.",
         "01",
@@ -82,12 +82,12 @@ def levy_benchmark(
     beta: Estimate, paper_over_best: Estimate, at_06: Estimate, at_1: Estimate, noise: str = ""
 ) -> Finding:
     """From our best beta, the score of 0.64 over that of ours, and two ratios of the families."""
+    exponent, share, first, second = (with_error(*x) for x in (beta, paper_over_best, at_06, at_1))
     return Finding(
         "The best Lévy walk's exponent at cutoff 0.6, and its efficiency over the bi-exponential "
         "walk's at cutoffs 0.6 and 1",
-        "0.64; 0.85; 0.88",
-        f"{with_error(*beta)}, and 0.64 scores {with_error(*paper_over_best)} of our best; "
-        f"{with_error(*at_06)}; {with_error(*at_1)}",
+        "exponent 0.64; 0.85 and 0.88 times as efficient",
+        f"exponent {exponent}, and 0.64 scores {share} of our best; ratios {first} and {second}",
         "β = 0.64, from a grid with steps of about 0.05, does not score below our best Lévy walk; "
         "each of the two ratios agrees.",
         "02",
@@ -97,15 +97,15 @@ def levy_benchmark(
             *equal(at_1, 0.88, ROUNDING),
         ],
         noise,
-        brief="; ".join(with_error(*each) for each in (beta, at_06, at_1)),
+        brief=f"exponent {exponent}; {first} and {second} times as efficient",
     )
 
 
 def small_cutoff_lead(lead: Estimate, noise: str = "") -> Finding:
     """From the best agent over the best bi-exponential walk at cutoff 0.6."""
     return Finding(
-        "The best agent's efficiency over the bi-exponential walk's at cutoff 0.6",
-        "1.02",
+        "At cutoff 0.6 the best agent beats the bi-exponential walk",
+        "1.02 times as efficient",
         with_error(*lead),
         "The ratio agrees with 1.02.",
         "04",
@@ -142,7 +142,7 @@ def agents_win(best: Estimate, mean: Estimate) -> Finding:
         "at over half.",
         "03",
         [enough(above(best, 1), max(1, n - 1)), enough(not_below(mean, 1), n // 2 + 1)],
-        brief=f"at {wins.sum()} of {n} cutoffs, by up to {_largest_lead(best)}%",
+        brief=f"the best one does at {wins.sum()} of {n} cutoffs, by up to {_largest_lead(best)}%",
     )
 
 
@@ -178,7 +178,7 @@ def peak_at_cutoff(cutoffs: np.ndarray, turn: np.ndarray) -> Finding:
         "between agents.",
         "04",
         [on_cutoff.all(), *decided(falls_short(slope, 0), exceeds(slope, 0)), enough(is_raised)],
-        brief=f"clearly so at {(on_cutoff & raised).sum()} of those {len(cutoffs)}",
+        brief=f"clearly so at {(on_cutoff & raised).sum()} of {len(cutoffs)} cutoffs",
     )
 
 
@@ -201,7 +201,7 @@ def long_steps(turn: np.ndarray) -> Finding:
     return Finding(
         "Learned flights of 10 to 100 steps are about equally likely, and very long ones keep the "
         "untrained chance to turn",
-        "level; 0.01",
+        "about equally likely; a chance of 0.01 per step",
         f"over the cutoffs: policy {span(far, 4)}; plateau uneven by a factor "
         f"{span(unevenness, 1)} (below 2 at {flat.sum()} of {len(flat)}); rise × {span(rise, 1)}; "
         f"decay rate {span(decay, 4)}",
@@ -215,7 +215,7 @@ def long_steps(turn: np.ndarray) -> Finding:
             np.all(rise > 2),
             np.all(abs(decay / INITIAL - 1) < 0.1),
         ],
-        brief=f"uneven by a factor {span(unevenness, 1)}; {span(far, 4)}",
+        brief=f"some {span(unevenness, 1)} times likelier than others; a chance of {span(far, 4)}",
     )
 
 
@@ -287,7 +287,8 @@ def turning_back(turn: np.ndarray, in_reach: np.ndarray) -> Finding:
         "p↻, as the paper defines it, exceeds p↑. Each cutoff under each detection rule is a part.",
         "08",
         turn.ravel() > 1,
-        brief=f"{span(turn, 2)} times as likely",
+        brief=f"{span(turn, 2)} times as likely; a miss that ends in reach, where some turn would "
+        f"hit, is {span(in_reach, 2)} times as likely",
     )
 
 
@@ -296,7 +297,7 @@ def theorem(reward_over_efficiency: Estimate, best: Estimate, mean: Estimate) ->
     reached = ~falls_short(best, 1)
     return Finding(
         "The agent's mean reward is its efficiency, so learning leads to the best strategy",
-        "proved",
+        "proved as a theorem",
         f"reward/efficiency {with_error(*reward_over_efficiency)}; best agent/optimum "
         f"{ends(best)}, level at {reached.sum()} of {len(reached)}; mean/optimum {ends(mean)}",
         "The mean reward of a walker that decides at every step agrees with the engine's "
