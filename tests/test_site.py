@@ -44,7 +44,9 @@ def test_a_page_is_in_the_navigation_and_reads_well_on_a_phone(phone, name):
     phone.goto((SITE / f"{name}.html").as_uri())
     assert name == "index" or phone.locator(".sidebar-tree .current-page").count() == 1
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
-    assert not re.search(r"\$|\\[a-z]+\{|\*\*|\| ---", phone.locator("article").evaluate(PROSE))
+    assert not re.search(
+        r"\$|\\[a-z]+\{|[\w.]\*\*|\| ---", phone.locator("article").evaluate(PROSE)
+    )
     pictures = phone.locator("article img")
     assert pictures.count() == phone.locator("figure > figcaption").count()
     assert all(pictures.evaluate_all("all => all.map(picture => picture.naturalWidth > 0)"))
@@ -54,6 +56,8 @@ def test_equations_are_typeset(phone):
     phone.goto((SITE / "notebooks/18_why_two_lengths.html").as_uri())
     above, below = (part.bounding_box() for part in phone.locator("mfrac > *").all()[:2])
     assert above["y"] + above["height"] <= below["y"]
+    fractions = phone.locator("mfrac").all_text_contents()
+    assert "12" in ["".join(each.split()) for each in fractions]  # \tfrac12, and not 12 over +
 
 
 def test_search_finds_a_notebook(phone):

@@ -16,8 +16,7 @@ from helpers import ROOT
 FLIGHTS = 200_000
 
 
-@pytest.fixture(scope="module")
-def formula():
+def load(**constants):
     """The notebook's imports and functions, and none of its runs."""
     cells = nbformat.read(ROOT / "notebooks/18_why_two_lengths.ipynb", 4).cells
     code = ast.parse("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
@@ -25,11 +24,17 @@ def formula():
         node
         for node in code.body
         if isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef)
-        or ast.unparse(node).startswith("NODES")
+        or ast.unparse(node).startswith(("NODES", "GRID_RATIO"))
     ]
     names = {}
     exec(compile(code, "notebook 18", "exec"), names)
+    names |= constants
     return SimpleNamespace(**names)
+
+
+@pytest.fixture(scope="module")
+def formula():
+    return load()
 
 
 def sweeps(start, heading, length, radius, point):
@@ -85,6 +90,14 @@ def test_the_formula_is_near_the_engine(formula, cutoff_over_radius, radius, sho
     score = fg.efficiency(world, formula.two_lengths(short, flights), walks=400, steps=100_000)
     allowed = 0.02 * score.mean + 3 * score.sem
     assert formula.predicted(world, short, flights) == pytest.approx(score.mean, abs=allowed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("cutoff", "short"), [(0.6, 1), (3, 3), (10, 10)])
+def test_a_finer_grid_changes_little(formula, cutoff, short):
+    walk = fg.World(cutoff), short, 20 / short
+    finer = load(GRID_RATIO=formula.GRID_RATIO**0.25).predicted(*walk)
+    assert 0 < abs(formula.predicted(*walk) / finer - 1) < 0.001
 
 
 def test_the_chance_to_have_missed_falls_as_one_over_a_logarithm_to_the_end(formula):

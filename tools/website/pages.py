@@ -61,11 +61,12 @@ def with_pages_for_files(text: str, page: Path, folder: Path) -> str:
 
 
 def folded(notebook: Path) -> str:
-    """The notebook, with the code of its set-up and of its figures folded away."""
+    """The notebook, with the code of its set-up, figures and tables folded away."""
     content = nbformat.read(notebook, as_version=4)
     for cell in content.cells:
-        draws = any("image/png" in output.get("data", {}) for output in cell.get("outputs", []))
-        if cell.cell_type == "code" and (draws or "run = Run(" in cell.source):
+        shown = {kind for output in cell.get("outputs", []) for kind in output.get("data", {})}
+        is_set_up = cell.cell_type == "code" and "run = Run(" in cell.source
+        if is_set_up or shown & {"image/png", "text/markdown"}:
             cell.metadata.tags = ["hide-input"]
     return str(nbformat.writes(content))
 

@@ -4,11 +4,17 @@ import re
 from typing import Any
 
 from docutils import nodes
+from docutils.utils.math import MathError
 from docutils.utils.math.latex2mathml import tex2mathml
 from sphinx.util import logging
 
+LOG = logging.getLogger(__name__)
 CAPTION = "Figure."  # a paragraph that begins with this is the caption of the picture before it
-ARGUMENTS = re.compile(r"\w+(, \w+)*: ")
+FUNCTION = re.compile(r"<mi>(?=[A-Za-z]{2})")  # such as sin, which browsers set without spaces
+# In \frac12 or x^23, LaTeX takes one digit as the argument, and Docutils would take both.
+BARE_DIGIT = re.compile(r"(?:(?<=[_^])|(?<=frac)|(?<=sqrt))\d")
+NAME = r"\w+(?: ?\([^)]*\))?"
+ARGUMENTS = re.compile(rf"({NAME}(?:, {NAME})*): (.*)")
 
 
 def attach_captions(app: Any, page: Any, name: str) -> None:
@@ -17,28 +23,39 @@ def attach_captions(app: Any, page: Any, name: str) -> None:
         after = image.next_node(nodes.paragraph, descend=False, ascend=True)
         if after is None or not after.astext().startswith(CAPTION):
             warning = f"a picture needs a paragraph after it that begins with **{CAPTION}**"
-            logging.getLogger(__name__).warning(warning, location=name)
+            LOG.warning(warning, location=name)
             continue
         after.parent.remove(after)
         picture = image.deepcopy()
         picture["alt"] = after.astext()
-        image.replace_self(nodes.figure("", picture, nodes.caption("", "", *after.children)))
+        figure = nodes.figure("", picture, nodes.caption("", "", *after.children))
+        page.set_id(figure)
+        image.replace_self(figure)
 
 
 def write_mathml(writer: Any, equation: Any) -> None:
     is_block = isinstance(equation, nodes.math_block)
-    mathml = tex2mathml(equation.astext(), as_block=is_block)
-    writer.body.append(f'<div class="math">{mathml}</div>' if is_block else mathml)
+    try:
+        mathml = tex2mathml(BARE_DIGIT.sub(r"{\g<0>}", equation.astext()), as_block=is_block)
+    except MathError as problem:
+        LOG.warning(f"{problem} In: {equation.astext()}", location=equation)
+    else:
+        mathml = FUNCTION.sub('<mi class="function">', mathml)
+        writer.body.append(f'<div class="math">{mathml}</div>' if is_block else mathml)
     raise nodes.SkipNode
 
 
 def list_arguments(app: Any, kind: str, name: str, _: Any, options: Any, lines: list[str]) -> None:
     """Turn the lines "name: meaning" of a docstring, and their indented sequels, into a list."""
     listed: list[str] = []
+    in_list = False
     for line in lines:
-        if ARGUMENTS.match(line):
-            names, meaning = line.split(": ", 1)
-            listed += ["", f":{names}: {meaning}"]
+        if entry := ARGUMENTS.match(line):
+            listed += ["", f"*   ``{entry[1]}``: {entry[2]}"]
+            in_list = True
+        elif in_list and not line.startswith(" "):
+            listed += ["", line]
+            in_list = False
         else:
             listed.append(line)
     lines[:] = listed
