@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -90,6 +91,18 @@ def test_the_formula_is_near_the_engine(formula, cutoff_over_radius, radius, sho
     score = fg.efficiency(world, formula.two_lengths(short, flights), walks=400, steps=100_000)
     allowed = 0.02 * score.mean + 3 * score.sem
     assert formula.predicted(world, short, flights) == pytest.approx(score.mean, abs=allowed)
+
+
+@pytest.mark.parametrize(("cutoff", "short"), [(30, 62), (50, 300)])
+def test_it_holds_for_short_flights_as_long_as_a_free_path(formula, cutoff, short):
+    world = formula.plane(cutoff, n_targets=2500)
+    score = fg.efficiency(world, formula.two_lengths(short, 2), walks=400, steps=100_000)
+    assert formula.predicted(world, short, 2) == pytest.approx(score.mean, rel=0.007)
+
+
+def test_at_cutoff_one_and_a_quarter_it_rounds_down_as_the_optimum_does(formula):
+    optima = pd.read_csv(ROOT / "figures/data/optimum_two_lengths.csv", index_col="cutoff")
+    assert formula.best_walk(fg.World(1.25))[0] == optima.short[1.25] == 1
 
 
 @pytest.mark.slow
