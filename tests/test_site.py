@@ -1,6 +1,8 @@
 """The site that `make site` has built, read in a browser that has no network."""
 
 import re
+import subprocess
+import sys
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -69,3 +71,26 @@ def test_the_reference_has_every_public_name(phone):
     phone.goto((SITE / "reference.html").as_uri())
     entries = phone.locator("dt.sig").evaluate_all("all => all.map(entry => entry.id)")
     assert {f"foraging.{name}" for name in fg.__all__} <= set(entries)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("![](picture.png)\n\nNo caption.", "needs a paragraph after it"),
+        (r"$\nosuchcommand$", "Unknown LaTeX command"),
+        ("[A link](nowhere.md)", "nowhere"),
+    ],
+)
+def test_a_fault_in_a_page_fails_the_build(text, cause, tmp_path):
+    (tmp_path / "picture.png").write_bytes((ROOT / "figures/tour.png").read_bytes())
+    (tmp_path / "index.md").write_text(f"# A page\n\n{text}\n")
+    sphinx = [
+        sys.executable,
+        "-m",
+        "sphinx",
+        "--fail-on-warning",
+        "--conf-dir",
+        ROOT / "tools/website",
+    ]
+    build = subprocess.run([*sphinx, tmp_path, tmp_path / "site"], capture_output=True, text=True)
+    assert build.returncode == 1 and cause in build.stderr

@@ -1,12 +1,14 @@
 """Every part of every rule holds on results like the paper's, and fails on others."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from foraging.jupyter import style
 from foraging.report import claims, findings
+from helpers import ROOT
 
 ONES, CUTOFFS = np.ones(4), np.arange(1, 5)
 
@@ -127,3 +129,13 @@ def test_floating_point_noise_is_not_printed():
 def test_a_bound_is_rounded_in_its_safe_direction(value, digits):
     low, high = float(style.at_least(value, digits)), float(style.at_most(value, digits))
     assert low - 1e-6 <= value <= high + 1e-6 and high - low < 1.01 * 10**-digits
+
+
+def test_the_published_verdicts_qualify_claims_3_5_and_10():
+    rows = (ROOT / "figures/tables/verdicts.md").read_text().splitlines()[1:]  # the rule is row 0
+    numbers = pd.read_csv(ROOT / "figures/data/fig3_learning_curves.csv")
+    best = numbers[numbers.strategy == "best_agent"]
+    clear_leads = (best.relative - 3 * best.relative_sem > 1.005).sum()
+    assert "the direction holds, the size fails" in rows[3]
+    assert f"by over 0.5% at {clear_leads} |" in rows[5] and "in part if a lead must" in rows[5]
+    assert "on the in-reach reading it holds" in rows[10]

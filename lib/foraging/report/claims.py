@@ -201,7 +201,7 @@ def long_steps(turn: np.ndarray) -> Finding:
     return Finding(
         "Learned flights of 10 to 100 steps are about equally likely, and very long ones keep the "
         "untrained chance to turn",
-        "about equally likely; a chance of 0.01 per step",
+        "about equally likely; a chance to turn of 0.01 per step",
         f"over the cutoffs: policy {span(far, 4)}; plateau uneven by a factor "
         f"{span(unevenness, 1)} (below 2 at {flat.sum()} of {len(flat)}); rise × {span(rise, 1)}; "
         f"decay rate {span(decay, 4)}",
@@ -215,7 +215,7 @@ def long_steps(turn: np.ndarray) -> Finding:
             np.all(rise > 2),
             np.all(abs(decay / INITIAL - 1) < 0.1),
         ],
-        brief=f"some {span(unevenness, 1)} times likelier than others; a chance of {span(far, 4)}",
+        brief=f"unequal by a factor {span(unevenness, 1)}; a chance to turn of {span(far, 4)}",
     )
 
 
