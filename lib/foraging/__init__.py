@@ -43,6 +43,8 @@ _ADDITIONS = {
     "Record": "games",
     "move": "games",
     "observe": "games",
+    "Crowd": "crowd",
+    "Film": "crowd",
     "read_tracks": "observed.tracks",
     "resample": "observed.resampling",
     "flights": "observed.cutting",

@@ -35,6 +35,10 @@ class Environment(ABC):
         """What a stored result says about its environment."""
         return self.settings()
 
+    def policy_label(self, policy: Any) -> Any:
+        """What stands for a policy in the label of a stored result."""
+        return policy
+
     def fine_print(self) -> str:
         """Whatever else tells it from an environment with the same label."""
         return ""
@@ -83,6 +87,7 @@ class Footprint(NamedTuple):
     per_job: int  # for one score or one training
     per_worker: int
     per_checkpoint: int
+    grows_with: tuple[str, int] | None = None  # what sets per_job and per_worker, if not the steps
 
 
 @singledispatch
@@ -95,7 +100,7 @@ def total_rewards(
     workers: int | None,
     layout_seed: int | None,
 ) -> np.ndarray:
-    """(walks,): what a frozen policy earns in each walk."""
+    """(walks,): what a frozen policy earns in each walk. In a crowd, (walks, walkers)."""
     raise NotImplementedError(f"{world} cannot score a policy")
 
 
@@ -126,7 +131,7 @@ def doubt(world: Environment) -> str:
 def checked(world: Any) -> Environment:
     """`world`, if it is an environment."""
     if not isinstance(world, Environment):
-        raise checks.error("world", world, "a foraging.World or a foraging.Game")
+        raise checks.error("world", world, "a foraging.World, Game or Crowd")
     return world
 
 

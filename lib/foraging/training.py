@@ -89,6 +89,7 @@ class Training:
     memory: a `Learner`'s final memory; None for an `Agent`.
 
     In a game, each policy and h are (percepts, actions) arrays, and visits count from percept 0.
+    In a crowd, they all have a first axis of walkers too.
     """
 
     policies: dict[int, Any]
@@ -158,7 +159,8 @@ def train(
             h, policies[stop], visits[stop] = trainee.report()
             if on_checkpoint:
                 on_checkpoint(stop, policies[stop])
-    return Training(policies, visits, h, getattr(trainee, "memory", None))
+    memory = getattr(trainee, "memory", None) if isinstance(agent, OwnRule) else None
+    return Training(policies, visits, h, memory)
 
 
 environment.new_trainee.register(World, Trainee)

@@ -83,7 +83,8 @@ class Trajectory:
 def trajectory(world: Environment, policy: Any, steps: int = 2_000, seed: int = 0) -> Any:
     """Record one walk, with a decision at every step. The layout depends on the seed alone.
 
-    Returns a `Trajectory` in a world, and a `Record` in a game. Both have `.plot()`.
+    Returns a `Trajectory` in a world, a `Record` in a game and a `Film` in a crowd. All have
+    `.plot()`.
     """
     steps = checks.steps(steps)
     policy = environment.checked(world).checked_policy(policy)

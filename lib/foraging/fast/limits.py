@@ -36,6 +36,7 @@ def check_memory(
         grid.plan(needs.world, workers)
     checks.fits("walks", walks, jobs * walks * needs.per_walk)
     running = jobs * needs.per_job + workers * needs.per_worker
-    checks.fits("steps", steps, running)
+    name, value = needs.grows_with or ("steps", steps)
+    checks.fits(name, value, running)
     kept = jobs * checkpoints * needs.per_checkpoint
     checks.fits("the number of checkpoints", checkpoints, running + kept)

@@ -11,12 +11,13 @@ import numpy as np
 
 from ..environment import Environment
 from ..policy import Policy
-from ..support import checks, labels
+from ..support import checks
 from ..support.digits import describe, sha256
 from ..world import World
-from .freezing.program import Program, exactly, finer_digits, freeze, is_numeric
+from .freezing.program import Program, exactly, finer_digits, freeze
 from .mistakes import no_field
 from .state import first_value, given_as_lists, named_fields
+from .tables import checked_table
 
 PLACE = ("x", "y", "heading")  # the fields that a world adds
 EDGE_BYTES = 100  # for each percept and action: the learner's arrays, the h-values and the policy
@@ -124,21 +125,8 @@ class Game(Environment):
 
     def checked_policy(self, policy: Any) -> np.ndarray:
         """A game runs a (percepts, actions) array. A labelled table is read by its labels."""
-        shape = self.percepts, self.actions
-        table = labels.by_percept(policy)
-        if not is_numeric(table) or np.shape(table) != shape:
-            given = np.shape(table) if is_numeric(table) else policy
-            allowed = "array of probabilities: a row for each percept, a column for each action"
-            if isinstance(policy, Policy):
-                allowed += " (game.table(policy) makes one)"
-            raise checks.error("policy", given, f"a {shape} {allowed}")
-        table = np.array(table, float, order="C")
-        good = np.all(table >= 0, axis=1) & (abs(table.sum(axis=1) - 1) <= 1e-6)
-        if not good.all():
-            percept = int(good.argmin())
-            row = table[percept].tolist()
-            raise checks.error(f"row {percept} of policy", row, "probabilities that sum to 1")
-        return table
+        hint = " (game.table(policy) makes one)" if isinstance(policy, Policy) else ""
+        return checked_table("policy", policy, (self.percepts, self.actions), hint)
 
     def settings(self) -> dict[str, Any]:
         """All that decides the game's results, with numbers to ten digits."""

@@ -62,6 +62,14 @@ def heading(rng: np.ndarray) -> tuple[float, float]:
 
 
 @kernel
+def fill_headings(rng: np.ndarray, ux: np.ndarray, uy: np.ndarray) -> None:
+    """Fill two arrays with uniform unit vectors. The second loop vectorises."""
+    fill_uniform(rng, ux)
+    for k in range(len(ux)):
+        ux[k], uy[k] = _direction((ux[k] - 0.5) * 2.0**32)
+
+
+@kernel
 def fill_alias(table: np.ndarray, mass: np.ndarray, stack: np.ndarray) -> None:
     """Build Walker's alias table of `mass`, which has mean 1 and is used up.
 

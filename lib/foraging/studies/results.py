@@ -108,10 +108,11 @@ def turn_probabilities(curves: Sequence[xr.Dataset], counters: np.ndarray) -> np
 
 
 def policy_of(result: xr.Dataset) -> Any:
-    """The (final) policy in a stored result: a Policy, or a game's array."""
+    """The (final) policy in a stored result: a Policy, or the array of a game or a crowd."""
     if "action_probability" in result:
         tables = result.action_probability.values
-        return tables.reshape(-1, *tables.shape[-2:])[-1]  # of several agents, the last
+        axes = 3 if "walker" in result.action_probability.dims else 2
+        return tables.reshape(-1, *tables.shape[-axes:])[-1]  # of several agents, the last
     if "beta" in result:
         return Policy.levy(float(result.beta))
     if "d1" in result:

@@ -47,9 +47,12 @@ class Task:
 
     def _label(self, describe: Callable[[Any], Any]) -> tuple[str, str]:
         edited = {"edited_code": self.edit} if self.edit else {}
-        parameters = json.dumps(self.arguments | edited, sort_keys=True, default=describe)
+        arguments, world = self.arguments | edited, self.arguments.get("world")
+        if isinstance(world, Environment) and "policy" in arguments:
+            arguments["policy"] = world.policy_label(arguments["policy"])
+        parameters = json.dumps(arguments, sort_keys=True, default=describe)
         key = digits.sha256(f"{self.model_version} {parameters}".encode())[:16]
-        cutoff = getattr(self.arguments.get("world"), "cutoff", None)
+        cutoff = getattr(world, "cutoff", None)
         prefix = f"cutoff{cutoff:g}-" if isinstance(cutoff, float) else ""
         return f"{self.function.__name__}/{prefix}{key}.nc", parameters
 

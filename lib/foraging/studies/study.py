@@ -37,7 +37,7 @@ class Study:
     agent: an Agent or a Learner.
     agents: trained in each world. samples: of a Bayesian search. effort: as in `optimal_policy`.
     scheduler: a Dask address or client; by default, `workers` threads of this machine.
-    `scores`, `best_of`, `learning` and `best_agents` take games as well as worlds.
+    `scores`, `best_of`, `learning` and `best_agents` take games and crowds as well as worlds.
     Methods take any iterable, or one entry alone. Most return a list with a Dataset for each.
     """
 
@@ -240,7 +240,7 @@ def _worlds(worlds: Any) -> list[Any]:
 
 
 def _environments(worlds: Any) -> list[Environment]:
-    """Worlds or games."""
+    """Worlds, games or crowds."""
     checked = [environment.checked(world) for world in checks.several(worlds)]
     for world in {id(world): world for world in checked}.values():  # each one once
         world.warn_if_edited()
@@ -255,7 +255,7 @@ def _cases(cases: Any) -> list[Any]:
 
 
 def _checked(cases: list[Any]) -> list[tuple[Environment, Any]]:
-    """Each world or game with a policy that it can run."""
+    """Each environment with a policy that it can run."""
     worlds = _environments([world for world, _ in cases])
     return [(world, world.checked_policy(policy)) for world, (_, policy) in zip(worlds, cases)]
 

@@ -125,3 +125,18 @@ def by_percept(table: Any) -> Any:
         if set(axis) != set(range(len(axis))):
             raise checks.error("the labels of policy", list(axis), "percepts and actions from 0 up")
     return table.sort_index().sort_index(axis=1).to_numpy()
+
+
+def by_walker(tables: Any) -> Any:
+    """A table for each walker, in the order of their labels 0, 1, ...; None for one table alone."""
+    if _is(tables, "xarray", "DataArray") and tables.ndim == 3:
+        axis = "walker" if "walker" in tables.dims else tables.dims[0]
+        tables = dict(zip(tables[axis].values.tolist(), tables.transpose(axis, ...)))
+    if isinstance(tables, Mapping):
+        if tables.keys() != set(range(len(tables))):
+            raise checks.error("the labels of policy", list(tables), "walkers from 0 up")
+        return [tables[walker] for walker in range(len(tables))]
+    with suppress(TypeError, LookupError, ValueError):  # it is then no list of tables
+        if np.ndim(tables[0]) == 2:
+            return tables
+    return None

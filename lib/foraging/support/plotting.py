@@ -141,3 +141,25 @@ def walk(
     if size:
         ax.set(xlim=(0, size), ylim=(0, size))
         ax.spines[:].set_visible(True)
+
+
+def crowd(
+    ax: Any,
+    places: np.ndarray,
+    is_tagged: np.ndarray,
+    trails: np.ndarray,
+    targets: np.ndarray,
+    **look: Any,
+) -> None:
+    """Walkers with their trails, and the targets, each labelled for a legend."""
+    from matplotlib.collections import LineCollection
+
+    ax.plot(*targets.T, "+", color="0.5", markersize=3, markeredgewidth=0.6, label="Target")
+    ax.add_collection(LineCollection(trails, color=PATH["color"], linewidth=0.5, alpha=0.5))  # type: ignore[arg-type]
+    dots = {"linestyle": "", "markersize": 3} | full_names(look)
+    untagged = {"marker": "o", "color": PATH["color"], "label": "Walker"}
+    tagged = {"marker": "D", "color": FIND["color"], "label": "Tagged walker"}
+    ax.plot(*places[~is_tagged].T, **untagged | dots)
+    ax.plot(*places[is_tagged].T, **tagged | dots)
+    ax.set(aspect="equal", xlabel="x", ylabel="y")
+    ax.spines[:].set_visible(True)

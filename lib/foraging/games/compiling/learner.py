@@ -1,5 +1,7 @@
 """An agent that learns a game. `train` uses this, and `kernels/learning.py` does the work."""
 
+from typing import Any
+
 import numpy as np
 
 from ... import environment
@@ -28,14 +30,11 @@ class Trainee:
 
     def report(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The h-values, the policy, and the visits since the last report."""
-        h = h_values(self.memory)
-        visits = self.memory.visits.reshape(-1, self.game.actions).sum(axis=1)
-        self.memory.visits[:] = 0
-        return h, self.agent.probabilities(h), visits
+        return report(self.memory, self.agent)
 
 
-def new_memory(game: Game, agent: Agent) -> Memory:
-    """The arrays of an untrained agent."""
+def new_memory(game: Any, agent: Agent) -> Memory:
+    """The arrays of an untrained agent, in a game or a crowd."""
     edges = game.percepts * game.actions
     fade = 1 - agent.glow_damping
     return Memory(
@@ -56,6 +55,14 @@ def new_memory(game: Game, agent: Agent) -> Memory:
 
 
 def h_values(memory: Memory) -> np.ndarray:
-    """(percepts, actions), between episodes."""
-    excess = memory.edges[EXCESS::2].reshape(-1, len(memory.initial))
-    return memory.initial + memory.running[KEPT] * excess
+    """(percepts, actions), between episodes. A crowd's memory puts an axis of walkers first."""
+    excess = memory.edges[..., EXCESS::2] * memory.running[..., [KEPT]]
+    return memory.initial + excess.reshape(*excess.shape[:-1], -1, len(memory.initial))
+
+
+def report(memory: Memory, agent: Agent) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The h-values, the policy, and the visits, whose count then starts again."""
+    h = h_values(memory)
+    visits = memory.visits.reshape(h.shape).sum(axis=-1)
+    memory.visits[:] = 0
+    return h, agent.probabilities(h), visits

@@ -66,6 +66,12 @@ def _final_policy(trained: Training, steps: int) -> dict[str, Any]:
         turn = trained.policy.turn_probability(np.arange(1, steps + 1))
         return {"turn_probability": ("counter", without_repeats(turn))}
     decisions = np.sum(list(trained.visits.values()), axis=0, dtype=float)
+    if trained.policy.ndim == 3:  # a crowd's tables are large, so seven digits have to do
+        tables = trained.policy.astype(np.float32)
+        return {
+            "action_probability": (("walker", "percept", "action"), tables),
+            "decisions": ("percept", decisions.sum(axis=0)),
+        }
     return {
         "action_probability": (("percept", "action"), trained.policy),
         "decisions": ("percept", decisions),

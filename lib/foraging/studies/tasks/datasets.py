@@ -10,6 +10,8 @@ from ...evaluation import Efficiency
 MEANINGS = {
     "efficiency": "finds per time step, mean over walks",
     "efficiency_sem": "standard error of the efficiency",
+    "walker_efficiency": "pay of this walker per time step, mean over episodes",
+    "walker_efficiency_sem": "standard error of this walker's efficiency",
     "spread": "standard deviation of the efficiency between agents",
     "turn_probability": "probability to turn at this counter; the last value repeats",
     "reward": "reward per time step, mean over walks",
@@ -47,7 +49,13 @@ def described(result: xr.Dataset) -> xr.Dataset:
 
 def scored(score: Efficiency) -> dict[str, Any]:
     """The variables of one score."""
-    return {"efficiency": score.mean, "efficiency_sem": score.sem}
+    variables: dict[str, Any] = {"efficiency": score.mean, "efficiency_sem": score.sem}
+    if score.walker_finds is not None:
+        rates = score.walker_finds / score.steps
+        sems = rates.std(axis=0, ddof=1) / np.sqrt(len(rates))
+        variables["walker_efficiency"] = "walker", rates.mean(axis=0)
+        variables["walker_efficiency_sem"] = "walker", sems
+    return variables
 
 
 def scored_along(dimension: str, scores: list[Efficiency]) -> dict[str, Any]:

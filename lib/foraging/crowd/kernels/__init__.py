@@ -1,0 +1,1 @@
+"""The numba kernels of a crowd: what a walker sees, and an episode."""
