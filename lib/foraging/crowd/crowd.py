@@ -5,15 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from ..cutoffs import MAX_LENGTH
 from ..environment import Environment
 from ..games.tables import checked_table
 from ..support import checks, labels
-from ..world import MAX_LENGTH, World
+from ..world import World
 from .kernels.episode import COUNTERS
 from .kernels.sight import SIGHTS
 
 LEARNER_BYTES = 25_000  # a walker's memory, h-values and policy
 MEAL_BYTES = 16
+MAX_SIZE = 1e6  # walkers see places to 2**-32 of the box
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,6 +49,7 @@ class Crowd(Environment):
     percepts = SIGHTS * COUNTERS
 
     def __post_init__(self) -> None:
+        checks.number("size", self.size, 1e-6, MAX_SIZE)
         world = self.world
         vars(self).update(  # a frozen dataclass has no plain assignment
             walkers=checks.count("walkers", self.walkers),

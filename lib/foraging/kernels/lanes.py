@@ -3,7 +3,7 @@
 The vectorised ones use LLVM's generic types, which become AVX, SSE or NEON as the processor allows.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -11,10 +11,9 @@ from numba import types
 from numba.core.cgutils import get_or_insert_function, unpack_tuple
 from numba.extending import intrinsic as _intrinsic
 
-LANES = 8
+LANES, WIDE = 8, 16
 intrinsic: Callable[..., Callable[..., Any]] = _intrinsic  # callers omit the first argument
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
-_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _BYTES = ir.VectorType(ir.IntType(8), 8)
 
 
@@ -28,20 +27,18 @@ def _mask(builder: Any, flags: Any) -> Any:
     return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
 
 
-def _spread(builder: Any, values: Any, vector: Any) -> list[Any]:
+def _spread(builder: Any, values: Any, lanes: int) -> Iterator[Any]:
     """Each entry of a tuple, in all the lanes of a vector."""
-    lane, vectors = ir.IntType(32)(0), []
+    zero = ir.IntType(32)(0)
     for scalar in unpack_tuple(builder, values):
-        first = builder.insert_element(vector(ir.Undefined), scalar, lane)
-        vectors.append(builder.shuffle_vector(first, first, ir.VectorType(lane.type, LANES)(None)))
-    return vectors
+        vector = ir.VectorType(scalar.type, lanes)(ir.Undefined)
+        vector = builder.insert_element(vector, scalar, zero)
+        yield builder.shuffle_vector(vector, vector, ir.VectorType(zero.type, lanes)(None))
 
 
-def _apply(builder: Any, name: str, value: Any) -> Any:
-    """One of LLVM's functions, such as "fabs", on each lane."""
-    bits, kind = 32 if value.type == _FLOATS else 64, ir.FunctionType(value.type, [value.type])
-    function = get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f{bits}")
-    return builder.call(function, [value])
+def _abs(builder: Any, floats: Any) -> Any:
+    kind, name = ir.FunctionType(floats.type, [floats.type]), f"llvm.fabs.v{floats.type.count}f32"
+    return builder.call(get_or_insert_function(builder.module, kind, name), [floats])
 
 
 def _turned(builder: Any, dx: Any, dy: Any, ux: Any, uy: Any) -> tuple[Any, Any]:
@@ -63,9 +60,9 @@ def in_rectangle(_: Any, offsets: Any, at: Any, shape: Any) -> Any:
             return _load(context, builder, signature.args[0], args[0], index, _FLOATS)
 
         def within(value: Any, limit: Any) -> Any:
-            return builder.fcmp_ordered("<=", _apply(builder, "fabs", value), limit)
+            return builder.fcmp_ordered("<=", _abs(builder, value), limit)
 
-        x, y, ux, uy, half_length, half_width = _spread(builder, args[2], _FLOATS)
+        x, y, ux, uy, half_length, half_width = _spread(builder, args[2], LANES)
         dx, dy = builder.fsub(load(0), x), builder.fsub(load(LANES), y)
         along, across = _turned(builder, dx, dy, ux, uy)
         return _mask(builder, builder.and_(within(along, half_length), within(across, half_width)))
@@ -74,30 +71,30 @@ def in_rectangle(_: Any, offsets: Any, at: Any, shape: Any) -> Any:
 
 
 @intrinsic
-def in_cone(_: Any, xs: Any, ys: Any, at: Any, shape: Any) -> Any:
-    """A bit for each of the eight points from `xs[at]`, `ys[at]` on that a walker sees.
+def in_cone(_: Any, xs: Any, ys: Any, looks: Any, at: Any, cone: Any) -> Any:
+    """Which of the WIDE points from `at` on lie within a distance, and 45° of a heading.
 
-    `shape` is (x, y, ux, uy, sight, size): its place and heading, how far it sees within 45° of
-    that heading, and the side of the periodic box. It does not see a point at its own place.
+    The arrays are uint32, and differences of coordinates wrap. `cone` is uint32 (x, y) and float32
+    (ux, uy, distance). Its tip is not in it. Bit k stands for point k if its look is at least 1,
+    and bit WIDE + k if that is at least 2.
     """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        x, y, ux, uy, sight, size = _spread(builder, args[3], _DOUBLES)
-
-        def shorter_way(k: int, origin: Any) -> Any:
-            points = _load(context, builder, signature.args[k], args[k], args[2], _DOUBLES)
-            way = builder.fsub(points, origin)
-            boxes = _apply(builder, "rint", builder.fmul(way, builder.fdiv(_DOUBLES(1.0), size)))
-            return builder.fsub(way, builder.fmul(boxes, size))
-
-        dx, dy = shorter_way(0, x), shorter_way(1, y)
+        words, floats = (ir.VectorType(kind, WIDE) for kind in (ir.IntType(32), ir.FloatType()))
+        xs, ys, looks = (
+            _load(context, builder, signature.args[k], args[k], args[3], words) for k in range(3)
+        )
+        x, y, ux, uy, distance = _spread(builder, args[4], WIDE)
+        dx, dy = (builder.sitofp(way, floats) for way in (builder.sub(xs, x), builder.sub(ys, y)))
         along, across = _turned(builder, dx, dy, ux, uy)
         squared = builder.fadd(builder.fmul(dx, dx), builder.fmul(dy, dy))
-        is_ahead = builder.fcmp_ordered("<", _apply(builder, "fabs", across), along)
-        is_near = builder.fcmp_ordered("<=", squared, builder.fmul(sight, sight))
-        return _mask(builder, builder.and_(is_ahead, is_near))
+        is_ahead = builder.fcmp_ordered("<", _abs(builder, across), along)
+        is_near = builder.fcmp_ordered("<=", squared, builder.fmul(distance, distance))
+        seen = builder.select(builder.and_(is_ahead, is_near), looks, words(0))
+        low, high = (_mask(builder, builder.icmp_unsigned(">=", seen, words(k))) for k in (1, 2))
+        return builder.or_(low, builder.shl(high, high.type(WIDE)))
 
-    return types.int64(xs, ys, at, shape), emit
+    return types.int64(xs, ys, looks, at, cone), emit
 
 
 @intrinsic

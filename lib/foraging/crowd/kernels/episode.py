@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import int64, uint64
+from numpy import float32, int64, uint64
 
 from ...agent import TURN
 from ...games.kernels.learning import KEPT, PAID, Memory, View, absorb, choose, pick, settle
 from ...games.kernels.moves import nearest
 from ...kernels.draws import fill_headings, fill_uniform, uniform
 from ...kernels.field import Field, anywhere, scatter
+from ...kernels.flight import SLACK
 from ...kernels.jit import kernel
-from ...kernels.lanes import is_set, rarely
+from ...kernels.lanes import LANES, in_rectangle, is_set, rarely
 from .sight import Cells, look, sort
 
 COUNTERS, ACTIONS = 50, 2
@@ -120,16 +121,24 @@ def _advance(coordinates: np.ndarray, steps: np.ndarray, size: float) -> None:
 
 
 @kernel
+def _is_clear(field: Field, x: float, y: float) -> bool:
+    """Whether one look at the grid's cell shows that no target is near. It mostly does."""
+    gx, gy, wrap = x * field.per_length, y * field.per_length, field.cells - 1
+    cell = uint64((int(gx) & wrap) * field.cells + (int(gy) & wrap))
+    reach = float32(field.radius * field.per_length + SLACK * (1.0 + field.margin))
+    square = float32(gx - int(gx)), float32(gy - int(gy)), float32(1), float32(0), reach, reach
+    return (in_rectangle(field.offsets, cell * uint64(2 * LANES), square) | field.link[cell]) == 0
+
+
+@kernel
 def _arrive(field: Field, s: Walkers, time: int) -> int:
     """List the walkers that can be paid and end at a target, and return their number."""
     n = 0
     for w in range(len(s.x)):
-        target, _, _ = nearest(field, s.x[w], s.y[w], field.radius)
-        if rarely(target >= 0 and s.paid_at[w] != time - 1):
+        if rarely(not _is_clear(field, s.x[w], s.y[w])) and not is_set(field.stop):
+            target, _, _ = nearest(field, s.x[w], s.y[w], field.radius)
             s.arrivals[n, 0], s.arrivals[n, 1] = w, target
-            n += 1
-        if is_set(field.stop):
-            break
+            n += (target >= 0) & (s.paid_at[w] != time - 1)
     return n
 
 
