@@ -83,7 +83,8 @@ test-browser: install-dev site ## Work JupyterLab and the site in Chromium (on P
 test-install: install-dev ## Install from a wheel and a git URL, and mend broken environments
 	"$(PY)" -m pytest -m install
 
-benchmark: install $(PEER)/.installed ## Time this package against rl-opts 0.2.0
+benchmark: install $(PEER)/.installed ## Time this package against rl-opts 0.2.0, and time a crowd
+	"$(PY)" benchmarks/crowds.py
 	"$(PY)" benchmarks/speed.py $(PEER)/bin/python
 
 times: install ## Compute all results from nothing, and record the time of each notebook

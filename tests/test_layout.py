@@ -32,6 +32,7 @@ MAY_IMPORT = {
     "analysis": CORE,
     "games": CORE,
     "observed": {"support", "model"},
+    "crowd": CORE | {"games"},
     "gym": CORE | {"games"},
     "studies": CORE | {"analysis"},
     "report": {"support", "model", "studies"},

@@ -52,6 +52,7 @@ def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
             study.optima(WORLDS[:1])
             replace(study, agents=1, episodes=5).best_agents([LINE, fg.World({1: 0.5, 5: 0.5})])
             replace(study, agent=GRADIENT, agents=1, episodes=5).learning(WORLDS[:1])
+            replace(study, agents=2, episodes=5, steps=100).best_agents(fg.Crowd(walkers=4))
     assert contents(tmp_path / "cluster") == contents(tmp_path / "threads")
 
 

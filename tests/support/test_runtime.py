@@ -28,6 +28,8 @@ CALLS = [
     "fg.efficiency(fg.World(3, n_targets=n, patches=1, spread=1e-3), p, n, n)",
     "fg.imitate(p, episodes=n)",
     "fg.train(game, episodes=n, steps=n)",
+    "fg.train(fg.Crowd(), episodes=n, steps=n)",
+    "fg.trajectory(fg.Crowd(n // 10 + 1, sight=50), [[1, 0]] * 150, 20)",  # a step takes seconds
 ]
 
 

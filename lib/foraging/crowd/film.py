@@ -37,7 +37,7 @@ class Film:
         first = max(0, step - checks.count("trail", trail, 0))
         ends, moves = self.positions[first + 1 : step + 1], self.headings[first + 1 : step + 1]
         segments = np.stack([ends - moves, ends], axis=2).reshape(-1, 2, 2)
-        is_tagged = self.found[max(0, step - self.crowd.tag - 1) : step].any(axis=0)
+        is_tagged = self.found[max(0, step - self.crowd.tag - 1) : step].sum(axis=0) > 0
         ax = plotting.axes(ax)
         plotting.crowd(ax, self.positions[step], is_tagged, segments, self.targets, **look)
         ax.set(xlim=(0, self.crowd.size), ylim=(0, self.crowd.size))

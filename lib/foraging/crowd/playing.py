@@ -33,9 +33,11 @@ def _footprint(crowd: Crowd, steps: int) -> Footprint:
 
 def _new_walkers(crowd: Crowd) -> Walkers:
     n = crowd.walkers
+    reals = "x y ux uy new_ux new_uy chances kept".split()
+    counts = "counter percept action paid_at pay learned".split()
     return Walkers(
-        *np.zeros((8, n)),
-        *np.zeros((6, n), np.int64),
+        **{name: np.zeros(n) for name in reals},
+        **{name: np.zeros(n, np.int64) for name in counts},
         chosen=np.zeros((n, episode.BATCH), np.int64),
         arrivals=np.zeros((n, 2), np.int64),
         meals=np.zeros((n, crowd.meals, 2), np.int64),
@@ -52,8 +54,8 @@ def _new_frames(steps: int, walkers: int) -> Frames:
 def _new_memory(crowd: Crowd, agent: Agent, walkers: int) -> Memory:
     """Untrained agents: each array that learning changes has a row for each."""
     one = learner.new_memory(crowd, agent)
-    changing = Memory._fields[Memory._fields.index("edges") :]
-    return one._replace(**{name: np.tile(getattr(one, name), (walkers, 1)) for name in changing})
+    first = Memory._fields.index("edges")  # the fields before it are the agent's settings
+    return Memory._make([*one[:first], *(np.tile(array, (walkers, 1)) for array in one[first:])])
 
 
 def _episodes_per_call(crowd: Crowd, steps: int) -> int:
@@ -95,7 +97,10 @@ def _total_rewards(
 ) -> np.ndarray:
     if layout_seed is not None:
         raise checks.error("layout_seed", layout_seed, "None for a crowd")
-    streams, at_once = seeds.streams(walks, seed, "crowd", "walks"), _episodes_per_call(crowd, steps)
+    streams, at_once = (
+        seeds.streams(walks, seed, "crowd", "walks"),
+        _episodes_per_call(crowd, steps),
+    )
 
     def play_some(first: int) -> np.ndarray:
         return _play(crowd, policy, streams[first : first + at_once], steps)[0]

@@ -215,7 +215,8 @@ class Study:
 
     def rewards(self, cases: Iterable[tuple[World, Policy]]) -> list[xr.Dataset]:
         """The mean reward of each (world, policy), from a walker that decides at every step."""
-        return self.fetch(self._walking(tasks.rewards, world=w, policy=p) for w, p in _cases(cases))
+        cases = [(checks.instance("world", w, World), p) for w, p in _cases(cases)]
+        return self.fetch(self._walking(tasks.rewards, world=w, policy=p) for w, p in cases)
 
     def contest(self, worlds: Worlds) -> pd.DataFrame:
         """A row for each world: levy, biexponential, best_agent and mean_agent, each with a _sem.

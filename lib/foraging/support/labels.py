@@ -132,6 +132,8 @@ def by_walker(tables: Any) -> Any:
     if _is(tables, "xarray", "DataArray") and tables.ndim == 3:
         axis = "walker" if "walker" in tables.dims else tables.dims[0]
         tables = dict(zip(tables[axis].values.tolist(), tables.transpose(axis, ...)))
+    if _is(tables, "pandas", "Series"):
+        tables = tables.to_dict()
     if isinstance(tables, Mapping):
         if tables.keys() != set(range(len(tables))):
             raise checks.error("the labels of policy", list(tables), "walkers from 0 up")

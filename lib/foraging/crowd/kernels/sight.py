@@ -53,7 +53,7 @@ def _parts(cells: Cells, coordinate: float) -> uint32:
 
 
 @kernel
-def _line(cells: Cells, parts: uint32) -> int:
+def _line(cells: Cells, parts: uint32) -> int64:
     """The row or the column of a coordinate."""
     return (int64(parts) * cells.along) >> 32
 
@@ -106,9 +106,9 @@ def look(cells: Cells, x: float, y: float, ux: float, uy: float) -> int:
         column = _line(cells, _parts(cells, x + radius * (ux - 1)))
         row = _line(cells, _parts(cells, y + radius * (uy - 1)))
         # Two cells across the box's edge are not neighbours in memory: take their whole row.
-        left, right = (column, column + 2) if column + 1 < along else (0, along)
+        left, right = (column, column + 2) if column + 1 < along else (int64(0), int64(along))
         seen = 0
         for first in (row * along, (row + 1 if row + 1 < along else 0) * along):
             begin, end = cells.starts[uint64(first + left)], cells.starts[uint64(first + right)]
             seen |= _seen_among(cells, begin, end, cone)
-    return int64(seen != 0) + int64(seen >> WIDE != 0)
+    return TAGGED if seen >> WIDE else UNTAGGED if seen else NO_ONE
