@@ -63,6 +63,10 @@ QUICK = {
     "track_steps": 5000,
     "animal_walks": 40,
     "free_paths": [100, 1000],
+    "crowds": 2,
+    "crowd_episodes": 10,
+    "long_episodes": 20,
+    "scored_episodes": 4,
     "stamp": "Reduced scale: not the results of this compendium",
 }
 
