@@ -62,6 +62,15 @@ def test_equations_are_typeset(phone):
     assert "12" in ["".join(each.split()) for each in fractions]  # \tfrac12, and not 12 over +
 
 
+def test_the_crowds_animation_plays(phone):
+    phone.goto((SITE / "notebooks/19_crowds.html").as_uri())
+    animation, shown = phone.locator("article img[src$='.gif']"), set()
+    for _ in range(5):
+        shown.add(animation.screenshot())
+        phone.wait_for_timeout(300)
+    assert len(shown) > 2
+
+
 def test_search_finds_a_notebook(phone):
     phone.goto((SITE / "search.html").as_uri() + "?q=albatrosses")
     expect(phone.locator("#search-results a[href*='16_real_animals']").first).to_be_visible()

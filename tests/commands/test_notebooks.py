@@ -52,7 +52,8 @@ def test_committed_notebooks_are_executed_and_clean(path):
     assert max(other_lines) <= 30
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     outputs = [output for cell in code for output in cell.outputs]
-    pictures = [output.get("data", {}).pop("image/png", None) for output in outputs]
+    kinds = "image/png", "image/gif"
+    pictures = [output.get("data", {}).pop(kind, None) for output in outputs for kind in kinds]
     assert any(pictures) or path.stem == "09_replication"  # which has only tables
     assert not re.search(
         r"site-packages|/home/|/tmp/|\bnan\b|Traceback|Missing( so far)?:", json.dumps(outputs)

@@ -10,6 +10,7 @@ import pytest
 import xarray as xr
 
 import foraging as fg
+from example_games import LINE
 from example_learners import GRADIENT
 from foraging.crowd import playing
 from foraging.studies.results import policies_of, policy_of
@@ -47,7 +48,11 @@ def test_threads_and_checkpoints_change_nothing(monkeypatch):
     trained = fg.train(CROWD, AGENT, 6, 100, checkpoints=[0, 2])
     np.testing.assert_array_equal(trained.h, h)
     np.testing.assert_array_equal(trained.policies[0], [HALF] * 3)
-    assert trained.memory is None
+
+
+@pytest.mark.parametrize("world", [CROWD, fg.World(3), LINE])
+def test_an_agent_leaves_no_memory(world):
+    assert fg.train(world, AGENT, episodes=0).memory is None
 
 
 def test_labelled_policies_are_read_by_their_labels():
@@ -92,6 +97,7 @@ def test_a_bad_setting_is_named(name, values):
         ([HALF, HALF, 2 * HALF], r"row 0 of policy\[2\] must be probabilities"),
         (HALF * np.nan, "row 0 of policy must be probabilities"),
         ({1: HALF, 2: HALF, 3: HALF}, "labels of policy must be walkers from 0 up"),
+        (pd.Series([HALF] * 4, [0, 0, 1, 2]), r"each one once, got \[0, 0, 1, 2\]"),
     ],
 )
 def test_a_bad_policy_is_named(policy, message):

@@ -66,7 +66,7 @@ def folded(notebook: Path) -> str:
     for cell in content.cells:
         shown = {kind for output in cell.get("outputs", []) for kind in output.get("data", {})}
         is_set_up = cell.cell_type == "code" and "run = Run(" in cell.source
-        if is_set_up or shown & {"image/png", "text/markdown"}:
+        if is_set_up or shown & {"image/png", "image/gif", "text/markdown"}:
             cell.metadata.tags = ["hide-input"]
     return str(nbformat.writes(content))
 

@@ -91,7 +91,8 @@ class Crowd(Environment):
 
     def policy_label(self, policy: Any) -> Any:
         """The walkers' tables as one long table, which a stored result names by its hash."""
-        return policy.reshape(-1, self.actions) if isinstance(policy, np.ndarray) else policy
+        is_by_walker = isinstance(policy, np.ndarray) and policy.ndim == 3
+        return policy.reshape(-1, self.actions) if is_by_walker else policy
 
     def settings(self) -> dict[str, Any]:
         """All its arguments."""

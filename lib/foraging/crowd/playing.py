@@ -97,10 +97,8 @@ def _total_rewards(
 ) -> np.ndarray:
     if layout_seed is not None:
         raise checks.error("layout_seed", layout_seed, "None for a crowd")
-    streams, at_once = (
-        seeds.streams(walks, seed, "crowd", "walks"),
-        _episodes_per_call(crowd, steps),
-    )
+    streams = seeds.streams(walks, seed, "crowd", "walks")
+    at_once = _episodes_per_call(crowd, steps)
 
     def play_some(first: int) -> np.ndarray:
         return _play(crowd, policy, streams[first : first + at_once], steps)[0]

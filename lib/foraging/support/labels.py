@@ -131,14 +131,16 @@ def by_walker(tables: Any) -> Any:
     """A table for each walker, in the order of their labels 0, 1, ...; None for one table alone."""
     if _is(tables, "xarray", "DataArray") and tables.ndim == 3:
         axis = "walker" if "walker" in tables.dims else tables.dims[0]
-        tables = dict(zip(tables[axis].values.tolist(), tables.transpose(axis, ...)))
-    if _is(tables, "pandas", "Series"):
-        tables = tables.to_dict()
-    if isinstance(tables, Mapping):
-        if tables.keys() != set(range(len(tables))):
-            raise checks.error("the labels of policy", list(tables), "walkers from 0 up")
-        return [tables[walker] for walker in range(len(tables))]
-    with suppress(TypeError, LookupError, ValueError):  # it is then no list of tables
-        if np.ndim(tables[0]) == 2:
-            return tables
-    return None
+        labelled = list(zip(tables[axis].values.tolist(), tables.transpose(axis, ...)))
+    elif isinstance(tables, Mapping) or _is(tables, "pandas", "Series"):
+        labelled = list(tables.items())
+    else:
+        with suppress(TypeError, LookupError, ValueError):  # it is then no list of tables
+            if np.ndim(tables[0]) == 2:
+                return tables
+        return None
+    by_label, walkers = dict(labelled), range(len(labelled))
+    if by_label.keys() != set(walkers):
+        given = [label for label, _ in labelled]
+        raise checks.error("the labels of policy", given, "walkers from 0 up, each one once")
+    return [by_label[walker] for walker in walkers]

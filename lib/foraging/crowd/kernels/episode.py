@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float32, int64, uint64
 
-from ...agent import TURN
 from ...games.kernels.learning import KEPT, PAID, Memory, View, absorb, choose, pick, settle
 from ...games.kernels.moves import nearest
 from ...kernels.draws import fill_headings, fill_uniform, uniform
@@ -16,6 +15,7 @@ from ...kernels.lanes import LANES, in_rectangle, is_set, rarely
 from .sight import Cells, look, sort
 
 COUNTERS, ACTIONS = 50, 2
+TURN = 1  # the other action continues
 BATCH = 64  # the most decisions that a walker has made and not yet learned from
 LONG_AGO = -(2**62)
 
