@@ -127,16 +127,16 @@ def test_what_a_crowd_does_not_offer_is_refused(tmp_path):
 def test_what_would_not_fit_in_memory_is_refused_at_once(monkeypatch):
     monkeypatch.setattr(machine, "memory", lambda: 10**9)
     large, start = fg.Crowd(walkers=15_000), time.monotonic()
-    refused = {
-        "walkers must": lambda: fg.Crowd(walkers=10**5),
-        "walkers must be": lambda: fg.Crowd(10**4, n_targets=10**5, regrowth=10**6),
-        "walkers must be small": lambda: fg.efficiency(large, HALF, 8, workers=8),
-        "walks": lambda: fg.efficiency(large, HALF, 10**4, workers=1),
-        "steps": lambda: fg.trajectory(large, HALF, 1000),
-        "checkpoints": lambda: fg.train(large, AGENT, 20, checkpoints=range(20)),
-        "n_targets": lambda: fg.efficiency(fg.Crowd(n_targets=10**7), HALF),
-    }
-    for name, call in refused.items():
+    refused = [
+        ("walkers", lambda: fg.Crowd(walkers=10**5)),
+        ("walkers", lambda: fg.Crowd(10**4, n_targets=10**5, regrowth=10**6)),
+        ("walkers", lambda: fg.efficiency(large, HALF, 64, workers=64)),
+        ("walks", lambda: fg.efficiency(large, HALF, 10**4, workers=1)),
+        ("steps", lambda: fg.trajectory(large, HALF, 1000)),
+        ("checkpoints", lambda: fg.train(large, AGENT, 20, checkpoints=range(20))),
+        ("n_targets", lambda: fg.efficiency(fg.Crowd(n_targets=10**7), HALF)),
+    ]
+    for name, call in refused:
         with pytest.raises(ValueError, match=f"{name}.* fit in memory"):
             call()
     assert time.monotonic() - start < 2

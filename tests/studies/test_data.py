@@ -1,5 +1,7 @@
 """The committed results: they are this code's, and they reach the known floors."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -52,6 +54,20 @@ def test_a_recomputed_sample_agrees(stored, tmp_path):
         naive.assert_agree(
             efficiencies(fresh.scores([(world, policy_of(result))])), efficiencies([result])
         )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shared", [False, True])
+def test_a_recomputed_crowd_agrees(stored, shared, tmp_path):
+    """The start of one crowd's training in notebook 19, and the score of its final policy."""
+    crowd, agent = fg.Crowd(sight=8, shared=shared), fg.Agent(initial_h=(1, 1))
+    training = replace(stored, walks=10, steps=5000, agent=agent, agents=1, episodes=2000)
+    (whole,) = training.learning(crowd)
+    (start,) = replace(training, folder=tmp_path, episodes=67).learning(crowd)
+    xr.testing.assert_equal(start.efficiency.sel(episode=67), whole.efficiency.sel(episode=67))
+    scoring, case = replace(training, walks=100), (crowd, policy_of(whole))
+    fresh = replace(scoring, folder=tmp_path).scores(case)[0]
+    xr.testing.assert_allclose(fresh, scoring.scores(case)[0], rtol=1e-12)
 
 
 @pytest.mark.parametrize("method", FLOORS)

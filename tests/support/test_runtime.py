@@ -29,7 +29,7 @@ CALLS = [
     "fg.imitate(p, episodes=n)",
     "fg.train(game, episodes=n, steps=n)",
     "fg.train(fg.Crowd(), episodes=n, steps=n)",
-    "fg.trajectory(fg.Crowd(n // 10 + 1, sight=50), [[1, 0]] * 150, 20)",  # a step takes seconds
+    "fg.trajectory(fg.Crowd(n // 20 + 1, sight=50), [[1, 0]] * 150, 50)",
 ]
 
 

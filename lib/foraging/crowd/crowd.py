@@ -13,8 +13,8 @@ from ..world import World
 from .kernels.episode import COUNTERS
 from .kernels.sight import SIGHTS
 
-LEARNER_BYTES = 25_000  # a walker's memory, h-values and policy
-MEAL_BYTES = 16
+WALKER_BYTES, MEAL_BYTES = 1000, 16  # a walker's state in an episode
+LEARNER_BYTES = 24_000  # its agent's memory, h-values and policy
 MAX_SIZE = 1e6  # walkers see places to 2**-32 of the box
 
 
@@ -61,7 +61,7 @@ class Crowd(Environment):
             tag=checks.count("tag", self.tag, 0),
             shared=checks.flag("shared", self.shared),
         )
-        checks.fits("walkers", self.walkers, self.walkers * self.walker_bytes)
+        checks.fits("walkers", self.walkers, self.walkers * (self.walker_bytes + LEARNER_BYTES))
 
     @property
     def world(self) -> World:
@@ -75,8 +75,8 @@ class Crowd(Environment):
 
     @property
     def walker_bytes(self) -> int:
-        """The memory that one walker takes, if it learns."""
-        return LEARNER_BYTES + MEAL_BYTES * self.meals
+        """The memory that one walker takes in an episode."""
+        return WALKER_BYTES + MEAL_BYTES * self.meals
 
     def checked_policy(self, policy: Any) -> np.ndarray:
         """One table for all walkers, or one for each. Labelled tables are read by their labels."""

@@ -10,7 +10,7 @@ from ..games.compiling import learner
 from ..games.compiling.scoring import STEPS_PER_CALL
 from ..games.kernels.learning import Memory
 from ..support import checks, seeds, threads
-from .crowd import Crowd
+from .crowd import LEARNER_BYTES, Crowd
 from .film import Film
 from .kernels import episode, sight
 from .kernels.episode import Frames, Rules, Walkers
@@ -24,7 +24,7 @@ def _footprint(crowd: Crowd, steps: int) -> Footprint:
     return Footprint(
         crowd.world,
         per_walk=64 + 32 * crowd.walkers,  # its generator, each walker's pay, and their copies
-        per_job=0,
+        per_job=crowd.walkers * LEARNER_BYTES,
         per_worker=crowd.walkers * crowd.walker_bytes,
         per_checkpoint=crowd.walkers * crowd.percepts * 8 * (crowd.actions + 1),
         grows_with=("walkers", crowd.walkers),
