@@ -174,7 +174,7 @@ class Study:
         """The gain from moving weight to each length, for each (world, policy)."""
         same = {"effort": self.effort, "steps": self.steps, "seed": self.seed}
         return self.fetch(
-            [Task(tasks.evidence, world=w, policy=p, **same) for w, p in _cases(cases)]
+            [Task(tasks.evidence, world=w, policy=p, **same) for w, p in _in_worlds(cases)]
         )
 
     def repeats(self, cases: Iterable[tuple[World, Policy, bool]], n: int) -> list[xr.Dataset]:
@@ -215,7 +215,7 @@ class Study:
 
     def rewards(self, cases: Iterable[tuple[World, Policy]]) -> list[xr.Dataset]:
         """The mean reward of each (world, policy), from a walker that decides at every step."""
-        cases = [(checks.instance("world", w, World), p) for w, p in _cases(cases)]
+        cases = _in_worlds(cases)
         return self.fetch(self._walking(tasks.rewards, world=w, policy=p) for w, p in cases)
 
     def contest(self, worlds: Worlds) -> pd.DataFrame:
@@ -253,6 +253,11 @@ def _cases(cases: Any) -> list[Any]:
     listed = checks.several(cases)
     is_one_alone = listed and not isinstance(listed[0], Iterable)
     return [tuple(listed)] if is_one_alone else listed
+
+
+def _in_worlds(cases: Any) -> list[tuple[World, Any]]:
+    """Each (world, policy), for work that a game or a crowd does not offer."""
+    return [(checks.instance("world", world, World), policy) for world, policy in _cases(cases)]
 
 
 def _checked(cases: list[Any]) -> list[tuple[Environment, Any]]:

@@ -171,9 +171,20 @@ def _pay(rules: Rules, s: Walkers, rng: np.ndarray, arrived: int, time: int) -> 
 def _memory_of(m: Memory, w: int) -> Memory:
     """One walker's part of a Memory whose arrays have a row for each walker."""
     return Memory(
-        m.initial, m.keep, m.fade, m.per_fade, m.softmax, m.replacing, m.edges[w], m.running[w],
-        m.glowing[w], m.changed[w], m.is_changed[w], m.lengths[w], m.visits[w],
-    )  # fmt: skip
+        m.initial,
+        m.keep,
+        m.fade,
+        m.per_fade,
+        m.softmax,
+        m.replacing,
+        m.edges[w],
+        m.running[w],
+        m.glowing[w],
+        m.changed[w],
+        m.is_changed[w],
+        m.lengths[w],
+        m.visits[w],
+    )
 
 
 @kernel
