@@ -11,9 +11,12 @@ PY := $(ENV)/bin/python
 # Makes the environment, or mends it if it was copied, moved, half made or installed over.
 SET_UP := $(PYTHON) tools/environment.py "$(ENV)" "$(PYTHON)"
 # `exec` lets signals from make through, and an early Ctrl-C ends the imports without a traceback.
+# Two seconds of those imports would go to collecting garbage, and to a grammar of web addresses
+# that jsonschema builds if it can, and that no notebook needs.
 # The command is told make's process number, so that it ends even if make is killed outright.
-FORAGING := exec env FORAGING_MAKE=$$PPID "$(PY)" -c 'import signal; signal.signal(signal.SIGINT, signal.SIG_DFL); \
-	from foraging.commands.cli import main; main()'
+FORAGING := exec env FORAGING_MAKE=$$PPID "$(PY)" -c 'import gc, signal, sys; \
+	signal.signal(signal.SIGINT, signal.SIG_DFL); gc.set_threshold(20_000); \
+	sys.modules["rfc3987_syntax"] = None; from foraging.commands.cli import main; main()'
 FIGURES := $(FORAGING) figures . $(if $(SCHEDULER),--scheduler "$(SCHEDULER)")
 PEER := build/peer
 
@@ -21,8 +24,8 @@ PEER := build/peer
 unexport PARAMS
 export FORAGING_PARAMS := $(value PARAMS)
 
-.PHONY: help install install-dev figures reproduce quick notebook previews refresh accept lab site test \
-	test-fast lint test-browser test-install benchmark times lock
+.PHONY: help install install-dev figures paper reproduce quick notebook previews refresh accept lab site \
+	test test-fast lint test-browser test-install benchmark times lock
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-13s %s\n", $$1, $$2}' Makefile
@@ -36,6 +39,9 @@ install-dev: install
 figures: install ## Run every notebook on the stored results, and write figures/
 	@$(FIGURES)
 
+paper: install ## Only the paper's own figures: notebooks 01 to 08
+	@$(FIGURES) --paper
+
 reproduce: install ## Recompute everything at full scale (on a cluster: SCHEDULER=tcp://HOST:PORT)
 	@$(FIGURES) --fresh
 
@@ -47,10 +53,10 @@ notebook: install ## Run one notebook, into custom/ if changed: NB=03 PARAMS="cu
 	@$(FIGURES) --only "$(NB)" --params="$$FORAGING_PARAMS"
 
 previews: install ## Check that each notebook's preview is quick, and agrees with the full run
-	@$(FORAGING) previews . $(if $(NB),--only "$(NB)")
+	@"$(PY)" tools/previews.py . $(if $(NB),"$(NB)")
 
 refresh: install ## Publish the notebooks as they stand: figures, outputs and the docs' tables
-	@$(FORAGING) refresh . $(if $(NB),--only "$(NB)")
+	@"$(PY)" tools/refresh.py . $(if $(NB),"$(NB)")
 
 accept: install-dev ## Accept edited code as that of the published results, if its numbers agree
 	@"$(PY)" tools/accept.py

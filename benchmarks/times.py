@@ -20,7 +20,7 @@ import matplotlib.pyplot as plt
 import xarray as xr
 from IPython.core.interactiveshell import InteractiveShell
 
-from foraging.commands import cli, notebook_files
+from foraging.commands import figures, notebook_files
 from foraging.jupyter import parameters
 from foraging.jupyter.run import TIMES
 from foraging.studies import fetching, store
@@ -82,8 +82,10 @@ def main(only: str | None = None, *words: str) -> None:
         mock.patch.object(fetching, "fetch", observer.fetch),
     ):
         folders = {"data_dir": f"{scratch}/data", "figure_dir": f"{scratch}/figures"}
-        for path in cli.select(ROOT, only):
-            settings = parameters.coerce(cli.parse_settings(words), notebook_files.defaults(path))
+        for path in notebook_files.select(ROOT, only):
+            settings = parameters.coerce(
+                figures.parse_settings(list(words)), notebook_files.defaults(path)
+            )
             took, saved = observer.time(path, folders | settings)
             seconds[path.stem] = round(took + saved)
             print(f"{path.name}: {took:.0f} s; alone {took + saved:.0f} s", flush=True)

@@ -5,6 +5,9 @@ import warnings
 import pytest
 from hypothesis import settings
 
+gc.set_threshold(20_000)  # numba's compiler and the imports make many objects that stay
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"  # the threads of tests that run side by side would starve each other
 os.environ["FORAGING_PROGRESS"] = "off"
 os.environ["FORAGING_TRUST_EDITS"] = "1"  # edited code is held to the published results too
 os.environ["MPLBACKEND"] = "agg"
@@ -17,3 +20,12 @@ def no_warnings_from_earlier_tests():
     """Jupyter's client leaves event loops open, which would warn in whichever test frees them."""
     with warnings.catch_warnings(action="ignore", category=ResourceWarning):
         gc.collect()
+
+
+@pytest.fixture
+def no_copy_of_the_data(monkeypatch):
+    """A run that is not the published one reads the shipped results where they are."""
+    from foraging.commands import notebook_files
+
+    lay_out = notebook_files.lay_out
+    monkeypatch.setattr(notebook_files, "lay_out", lambda root, with_data: lay_out(root, False))

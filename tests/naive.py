@@ -16,7 +16,12 @@ Rule = namedtuple("Rule", "damping glow_damping initial_h replacing_glow")
 @njit(nogil=True)
 def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden, length=1.0):
     """The first target found by the step from (x, y), or -1."""
-    first, found = np.inf, -1
+    first, found, near = np.inf, -1, 0
+    for k in range(len(targets)):  # mostly none is near, and this loop runs on vectors
+        dx, dy = abs(targets[k, 0] - x), abs(targets[k, 1] - y)
+        near += (min(dx, size - dx) <= radius + 1) & (min(dy, size - dy) <= radius + 1)
+    if not near:
+        return found
     images = 0 if edge_hidden else int((radius + 1) / size + 0.5)
     for k in range(len(targets)):
         dx, dy = targets[k, 0] - x, targets[k, 1] - y

@@ -10,18 +10,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-import cloudpickle
 import numba
 import numpy as np
 import pytest
 
 import foraging as fg
 from foraging import environment
-from foraging.support import aliases
 from helpers import ROOT
 
 PACKAGE = Path(fg.__file__).parent
-MODEL = {"world", "policy", "agent", "cutoffs", "environment"}  # the top's lower half
+MODEL = {"world", "policy", "agent", "cutoffs", "environment", "plotting"}  # the top's lower half
 CORE = {"support", "kernels", "model", "fast", "top"}
 MAY_IMPORT = {
     "support": set(),
@@ -36,8 +34,8 @@ MAY_IMPORT = {
     "gym": CORE | {"games"},
     "studies": CORE | {"analysis"},
     "report": {"support", "model", "studies"},
-    "jupyter": CORE | {"analysis", "observed", "studies"},
-    "commands": CORE | {"analysis", "studies", "report", "jupyter"},
+    "jupyter": CORE | {"analysis", "studies"},
+    "commands": {"support", "studies", "jupyter"},
 }
 
 
@@ -86,7 +84,7 @@ def parts_loaded_by(code):
 def test_the_top_of_the_package_is_the_core():
     top = {path.stem for path in PACKAGE.glob("*.py")}
     assert {"world", "policy", "agent", "walker", "evaluation", "training"} <= top
-    assert len(top) <= 9
+    assert len(top) <= 10
 
 
 def test_scoring_and_training_load_only_the_core():
@@ -105,8 +103,7 @@ def test_a_study_of_worlds_loads_no_games_and_no_notebooks(tmp_path):
 def test_each_folder_imports_only_what_lies_below_it():
     for module in MODULES:
         allowed = MAY_IMPORT[part_of(module)] | {part_of(module)}
-        others = own_imports(module) - {"foraging.support.aliases"}  # any folder may have old paths
-        assert {part_of(other) for other in others} <= allowed, module
+        assert {part_of(other) for other in own_imports(module)} <= allowed, module
 
 
 def test_the_tests_have_the_folders_of_the_package():
@@ -143,28 +140,6 @@ def test_private_numba_is_not_loaded_until_a_game_is_compiled():
     loaded = parts_loaded_by(code)[1]
     assert "foraging.games.game" in loaded
     assert "foraging.games.compiling.numba_private" not in loaded
-
-
-def test_every_alias_leads_to_a_module_and_hides_none():
-    for old, homes in aliases.ALIASES.items():
-        assert f"foraging.{old}" not in MODULES
-        assert {f"foraging.{home}" for home in homes} <= MODULES.keys()
-
-
-def test_an_old_path_gives_the_same_objects_and_passes_on_a_change(monkeypatch):
-    from foraging import engine, store
-    from foraging.fast import grid
-    from foraging.studies import store as moved
-
-    assert store is moved and engine.new_field is grid.new_field
-    assert cloudpickle.loads(cloudpickle.dumps(engine)) is engine
-    monkeypatch.setattr(engine, "LISTED", 9.0)
-    assert grid.LISTED == 9.0
-    names = {}
-    exec("from foraging.style import *", names)
-    assert {"with_error", "LOOKS", "Output"} <= names.keys()
-    with pytest.raises(AttributeError, match="no attribute 'nothing'"):
-        engine.nothing  # noqa: B018
 
 
 class Catch(NamedTuple):

@@ -10,8 +10,8 @@ from scipy import stats
 
 import foraging as fg
 import naive
-from foraging import Agent, Policy, World, training
-from foraging.fast import grid
+from foraging import Agent, Policy, World
+from foraging.fast import grid, learning
 from foraging.kernels import imitate, learn
 from foraging.support import seeds
 
@@ -41,7 +41,7 @@ def recorded_episodes(world, agent, episodes, steps, seed):
         return call
 
     real = {name: getattr(learn, name) for name in ("scatter", "heading", "next_turn", "cast")}
-    memory, rng = training.new_memory(agent, steps), seeds.streams(1, seed, "training")[0]
+    memory, rng = learning.new_memory(agent, steps), seeds.streams(1, seed, "training")[0]
     with pytest.MonkeyPatch.context() as patch:
         for name in real:
             patch.setattr(learn, name, spy(name))
@@ -110,7 +110,7 @@ def test_a_subclass_with_other_defaults_is_stored_under_its_own_settings(tmp_pat
 
 @pytest.mark.parametrize("softmax", [None, 3])
 def test_turns_are_drawn_with_the_damped_probabilities(softmax):
-    memory = training.new_memory(Agent(0.05, 0.1, (0.99, 0.01), softmax), 30)
+    memory = learning.new_memory(Agent(0.05, 0.1, (0.99, 0.01), softmax), 30)
     memory.flights[:3] = [2, 11, 5]
     learn.reward(memory, 3, 1, 19)
     n = np.arange(1, 21)

@@ -15,13 +15,12 @@ from typing import Any
 from .agent import Agent
 from .evaluation import Efficiency, efficiency
 from .policy import Policy
-from .support import aliases
 from .support import sources as sources  # notes the code as it is now, before anyone can edit it
 from .training import LearningCurve, Training, train
 from .walker import Trajectory, Walker, trajectory
 from .world import World
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # The additions to the core, and the module of each. It is loaded when its name is first used.
 _ADDITIONS = {
@@ -68,12 +67,10 @@ __all__ = [
     *_ADDITIONS,
 ]
 
-aliases.install()
-
 
 def __getattr__(name: str) -> Any:
     if name not in _ADDITIONS:
-        return aliases.submodule(__name__, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     addition = getattr(import_module(f"{__name__}.{_ADDITIONS[name]}"), name)
     globals()[name] = addition  # the next use finds it at once
     return addition

@@ -1,7 +1,7 @@
 """What scoring, training and studies need from the place where a forager searches.
 
 `World` is the paper's environment. Another kind subclasses `Environment`, and registers its own
-version of the first four functions below. A world's versions are in `fast/` and `walker`.
+version of the four generic functions below. A world's versions are in `fast/` and `walker`.
 """
 
 from abc import ABC, abstractmethod
@@ -21,7 +21,7 @@ class Environment(ABC):
     """
 
     actions: int  # how many there are to choose from
-    revision = 0  # rises when a release corrects the results of some environments of this kind
+    revision = 0  # a study does not use the results that were stored at a lower one
 
     @abstractmethod
     def checked_policy(self, policy: Any) -> Any:
@@ -120,12 +120,6 @@ def record(world: Environment, policy: Any, steps: int, seed: int) -> Any:
 def footprint(world: Environment, steps: int) -> Footprint:
     """The memory for walks or episodes of `steps`."""
     raise NotImplementedError(f"{world} does not tell the memory that it needs")
-
-
-@singledispatch
-def doubt(world: Environment) -> str:
-    """Why results that were stored at an earlier `revision` may be wrong, or nothing."""
-    return ""
 
 
 def checked(world: Any) -> Environment:

@@ -10,13 +10,15 @@ turn before, which has the probability S(L) = Pr(length >= L), the survival func
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, zeta
 
-from .support import checks, digits, flight_input, kaplan_meier, labels, plotting
+from . import plotting
+from .support import checks, digits, labels
 
 
 class Policy(ABC):
@@ -37,7 +39,7 @@ class Policy(ABC):
     def constant(probability: float) -> "Policy":
         """The same turn probability at every counter; 0 never turns."""
         probability = checks.number("probability", probability, 0, 1)
-        return _Table(np.array([probability]).tobytes(), f"Policy.constant({probability:g})")
+        return Tabulated(np.array([probability]).tobytes(), f"Policy.constant({probability:g})")
 
     @staticmethod
     def from_turn_probabilities(probabilities: Mapping[int, float] | ArrayLike) -> "Policy":
@@ -45,7 +47,7 @@ class Policy(ABC):
         turn = without_repeats(labels.by_counter(probabilities))
         shown = ", ".join(f"{p:.3g}" for p in turn[:5])
         more = f", ... {len(turn):,} counters" if len(turn) > 5 else ""
-        return _Table(turn.tobytes(), f"Policy.from_turn_probabilities([{shown}{more}])")
+        return Tabulated(turn.tobytes(), f"Policy.from_turn_probabilities([{shown}{more}])")
 
     @staticmethod
     def from_step_lengths(probabilities: Mapping[int, float] | ArrayLike) -> "Policy":
@@ -56,12 +58,10 @@ class Policy(ABC):
         mass = np.trim_zeros(mass, "b")
         survival = np.cumsum(mass[::-1])[::-1]  # summed from the far end, so the tail is exact
         turn = mass / survival
-        return _Table(turn.tobytes(), f"Policy.from_step_lengths({_likeliest_lengths(mass)})")
+        return Tabulated(turn.tobytes(), f"Policy.from_step_lengths({_likeliest_lengths(mass)})")
 
     @staticmethod
-    def from_flights(
-        lengths: ArrayLike, censored: ArrayLike | None = None, step: float = 1
-    ) -> "Estimated":
+    def from_flights(lengths: ArrayLike, censored: ArrayLike | None = None, step: float = 1) -> Any:
         """The Kaplan–Meier estimate from observed flights. Its `plot` shows the uncertainty.
 
         lengths: the whole table from `flights`, or lengths in any unit. Of the table, flights whose
@@ -72,13 +72,8 @@ class Policy(ABC):
         If the longest flight is complete, no flight is longer. If it is censored, turns go on at
         the mean rate of the last stretch of counters, which has the ten longest complete flights.
         """
-        step = checks.number("step", step, 0, above=True)
-        sample = flight_input.read(lengths, censored)
-        flights = sample.on_steps(step)
-        turn = without_repeats(kaplan_meier.turn_probabilities(flights))
-        left_out = f", {sample.unseen_starts:,} more left out" if sample.unseen_starts else ""
-        label = f"Policy.from_flights({len(sample.lengths):,} flights{left_out}, step={step:g})"
-        return Estimated(turn.tobytes(), label, flights=flights)
+        addition = import_module("foraging.observed.estimating")  # loaded only when it is used
+        return addition.estimate(lengths, censored, step)
 
     def turn_probability(self, n: ArrayLike) -> Any:
         """The probability to turn at counter n >= 1; a scalar or an array, like n."""
@@ -127,10 +122,6 @@ class Policy(ABC):
 
         It is the same on every processor, and tells tables apart by their first eight digits.
         """
-        return repr(self)
-
-    def exact_identity(self) -> str:
-        """A text that tells tables apart by every bit. Version 0.1 named its files by this."""
         return repr(self)
 
     @abstractmethod
@@ -183,7 +174,9 @@ class _Biexponential(Policy):
 
 
 @dataclass(frozen=True, repr=False)
-class _Table(Policy):
+class Tabulated(Policy):
+    """A policy that lists its turn probabilities."""
+
     raw: bytes  # float64 turn probabilities from n = 1
     label: str = field(compare=False)
     recipe: str = field(default="", compare=False)  # how it follows from another policy
@@ -208,41 +201,11 @@ class _Table(Policy):
         return _fingerprint(without_repeats(rounded).tobytes())
 
     def exact_identity(self) -> str:
+        """A text that tells tables apart by every bit."""
         return _fingerprint(self.raw)
 
     def __repr__(self) -> str:
         return self.label
-
-
-@dataclass(frozen=True, repr=False)
-class Estimated(_Table):
-    """A policy from `Policy.from_flights`, which also knows how well the flights determine it."""
-
-    flights: kaplan_meier.Flights = field(compare=False, kw_only=True)
-
-    def table(self, n: ArrayLike) -> Any:
-        """`Policy.table`, with the flights `at_risk` and the 95% limits of the survival."""
-        table = super().table(n)
-        counters = table.n.to_numpy()
-        low, high = kaplan_meier.survival_band(self.flights, counters)
-        at_risk = self.flights.at_risk(counters)
-        return table.assign(at_risk=at_risk, survival_low=low, survival_high=high)
-
-    def pooled(self) -> Any:
-        """A DataFrame of the turn probability in pools of counters, with its 95% limits."""
-        import pandas as pd
-
-        return pd.DataFrame(kaplan_meier.pooled_turns(self.flights))
-
-    def plot(
-        self, ax: Any = None, what: str = "turn", longest: int | None = None, **look: Any
-    ) -> Any:
-        """As `Policy.plot`, up to the longest flight, and with 95% limits.
-
-        "turn" shows `pooled()`, since a single counter seldom has many turns.
-        """
-        longest = min(self.flights.longest, checks.MAX_STEPS) if longest is None else longest
-        return plotting.estimated_policy(self, ax, what, longest, look)
 
 
 def without_repeats(turn: np.ndarray) -> np.ndarray:

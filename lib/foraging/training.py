@@ -14,16 +14,14 @@ from typing import Any
 
 import numpy as np
 
-from . import environment
+from . import environment, plotting
 from .agent import Agent
 from .environment import Environment, OwnRule
 from .evaluation import efficiency
 from .fast import limits
 from .fast.learning import Trainee
-from .fast.learning import h_values as h_values  # these two were released under this path
-from .fast.learning import new_memory as new_memory
 from .policy import Policy
-from .support import checks, plotting, seeds, threads
+from .support import checks, progress, seeds, threads
 from .world import World
 
 
@@ -149,7 +147,7 @@ def train(
         trainee = environment.new_trainee(world, agent, steps, seed)
     policies, visits = {}, {}
     done = 0
-    with threads.tracked("Training", episodes) as advance:
+    with progress.tracked("Training", episodes) as advance:
         for stop in stops:
             while done < stop:
                 batch = min(trainee.episodes_per_call, stop - done)

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from . import environment
+from . import environment, plotting
 from .environment import Environment
 from .fast import limits, stepping
 from .policy import Policy
-from .support import checks, plotting, seeds, threads
+from .support import checks, seeds, threads
 from .world import World
 
 

@@ -102,7 +102,7 @@ def test_it_holds_for_short_flights_as_long_as_a_free_path(formula, cutoff, shor
 
 def test_at_cutoff_one_and_a_quarter_it_rounds_down_as_the_optimum_does(formula):
     optima = pd.read_csv(ROOT / "figures/data/optimum_two_lengths.csv", index_col="cutoff")
-    assert formula.best_walk(fg.World(1.25))[0] == optima.short[1.25] == 1
+    assert formula.search(fg.World(1.25))[0] == optima.short[1.25] == 1
 
 
 @pytest.mark.slow

@@ -17,6 +17,7 @@ import pytest
 from foraging.commands import cli, execution, notebook_files
 from foraging.studies import project
 from helpers import ROOT, write_notebook
+from refresh import quote_tables, refresh
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
 COMMAND = [sys.executable, "-m", "foraging.commands.cli", "figures"]
@@ -61,7 +62,9 @@ def test_committed_notebooks_are_executed_and_clean(path):
 
 
 @pytest.mark.slow
-def test_the_template_runs_as_it_is_and_a_copy_is_published_without_an_edit(tmp_path):
+def test_the_template_runs_as_it_is_and_a_copy_is_published_without_an_edit(
+    tmp_path, no_copy_of_the_data
+):
     cli.main(["figures", str(tmp_path), "--only", "template"])
     numbers = (tmp_path / "custom/figures/data/my_lead.csv").read_text()
     best_lengths = [row.split(",")[:2] for row in numbers.splitlines()[1:]]
@@ -69,44 +72,38 @@ def test_the_template_runs_as_it_is_and_a_copy_is_published_without_an_edit(tmp_
     assert not (tmp_path / "figures").exists()
 
     shutil.copy(tmp_path / "notebooks/template.ipynb", tmp_path / "notebooks/20_mine.ipynb")
+    for kind in ("score", "winner", "biexponential"):
+        shutil.copytree(ROOT / "data" / kind, tmp_path / "data" / kind)
     for page in tmp_path.glob("docs/*.md"):  # they quote tables that this folder lacks
         page.unlink()
-    cli.main(["refresh", str(tmp_path), "--only", "20"])
+    refresh(tmp_path, "20")
     assert (tmp_path / "figures/data/my_lead.csv").read_text() == numbers
 
 
 def test_a_number_selects_the_notebooks_that_share_it():
     def stems(only):
-        return [path.stem.partition("_")[0] for path in cli.select(ROOT, only)]
+        return [path.stem.partition("_")[0] for path in notebook_files.select(ROOT, only)]
 
     assert (stems("13"), stems("13_"), stems("13b")) == (["13", "13b", "13c"], ["13"], ["13b"])
     assert "template" not in stems(None)
 
 
-@pytest.mark.parametrize(
-    ("name", "setting", "expected"),
-    [
-        ("09_replication", "repeats=5", ["09", "09b"]),
-        ("12_your_own_forager", "distances=[5]", ["12", "12b"]),
-        ("13_memory.ipynb", "noises=[0.1]", ["13", "13c"]),
-        ("13_memory", "walks=100", ["13"]),
-        ("14_which_walk", "cutoff_ratios=[2]", ["14", "14b"]),
-    ],
-)
-def test_a_parameter_of_a_sequel_brings_the_sequel_in(
-    name, setting, expected, tmp_path, monkeypatch
-):
-    runs = {}
-    monkeypatch.setattr(execution, "execute_together", lambda given, *_: runs.update(given))
-    cli.main(["figures", str(tmp_path), "--quick", "--only", name, "--set", setting])
-    assert [path.stem.partition("_")[0] for path in runs] == expected
-    key, value = setting.split("=")
-    assert list(runs.values())[-1][key] == json.loads(value)
+def test_the_papers_notebooks_come_first_and_may_run_alone(tmp_path, monkeypatch):
+    def order(*flags):
+        begun.clear()
+        cli.main(["figures", str(tmp_path), "--quick", *flags])
+        return begun
+
+    begun, papers = [], [f"0{number}_" for number in range(1, 9)]
+    monkeypatch.setenv("FORAGING_WORKERS", "1")
+    monkeypatch.setattr(execution, "_execute", lambda path, *_: begun.append(path.name[:3]))
+    assert order("--paper") == papers
+    assert order()[:8] == papers and len(begun) == len(NOTEBOOKS)
 
 
 def test_the_docs_quote_the_current_tables():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        assert notebook_files.quote_tables(page, ROOT / "figures" / "tables") == page.read_text()
+        assert quote_tables(page, ROOT / "figures" / "tables") == page.read_text()
     readme = (ROOT / "README.md").read_text()
     assert "<!-- table verdicts verdict13 -->" in readme and "|\n| 13 | Policy gradient" in readme
 
@@ -132,12 +129,12 @@ def test_bad_parameters_stop_the_run_before_any_work(arguments, message, tmp_pat
     assert not list(tmp_path.rglob("*.nc"))
 
 
-def test_an_edited_notebook_is_kept(tmp_path, capsys):
-    cli.lay_out(tmp_path, with_data=False)
+def test_an_edited_notebook_is_kept(tmp_path, capsys, no_copy_of_the_data):
+    notebook_files.lay_out(tmp_path, with_data=False)
     edited, deleted = (tmp_path / "notebooks" / path.name for path in NOTEBOOKS[:2])
     edited.write_text("mine")
     deleted.unlink()
-    cli.lay_out(tmp_path, with_data=False)
+    notebook_files.lay_out(tmp_path, with_data=False)
     assert edited.read_text() == "mine" and deleted.exists()
     assert edited.name in capsys.readouterr().out
     with pytest.raises(SystemExit, match=f"{edited.name} is not a readable notebook"):
@@ -166,6 +163,7 @@ if not (data / "a.nc").exists():
     time.sleep(60)
 """
     write_notebook(tmp_path, "99_slow", 'data_dir: str = ""', source)
+    (tmp_path / project.RECORD).write_text('{"99_slow": {}}')
     (tmp_path / "data/task").mkdir(parents=True)
     old, other = tmp_path / "data/task/a.nc", tmp_path / "data/task/b.nc"
     old.write_text("old"), other.write_text("other")
@@ -185,17 +183,18 @@ if not (data / "a.nc").exists():
 @pytest.mark.slow
 def test_make_passes_text_as_typed_and_a_signal_ends_it_cleanly(number, send, tmp_path):
     source = "import json, os, time\n"
-    source += "json.dump([os.getpid(), cutoffs, stamp], open('../seen', 'w')); time.sleep(60)"
+    source += "seen = [os.getpid(), os.environ['OPENBLAS_NUM_THREADS'], cutoffs, stamp]\n"
+    source += "json.dump(seen, open('../seen', 'w')); time.sleep(60)"
     write_notebook(tmp_path, "99_slow", 'cutoffs, stamp = [3], ""', source)
     params = "PARAMS=cutoffs=(1,2) stamp=it's $5; `ls` *"
-    env = os.environ | {"HOME": str(tmp_path / "home")}
+    env = os.environ | {"HOME": str(tmp_path / "home"), "OPENBLAS_NUM_THREADS": "8"}
     with start(
         [*MAKE, "notebook", "NB=99", params], tmp_path / "seen", cwd=tmp_path, env=env
     ) as run:
         send(run.pid, number)
         message = run.communicate(timeout=3)[1]
     kernel, *given = json.loads((tmp_path / "seen").read_text())
-    assert given == [[1, 2], "it's $5; `ls` *"]
+    assert given == ["1", [1, 2], "it's $5; `ls` *"]
     assert "interrupted" in message and "Traceback" not in message
     assert not psutil.pid_exists(kernel)
     assert not list(tmp_path.rglob("history.sqlite"))
@@ -241,7 +240,7 @@ def test_a_full_disk_is_named_and_leaves_the_executed_notebook_whole(tmp_path, m
     executed = tmp_path / "build/notebooks/99_mine.ipynb"
     executed.parent.mkdir(parents=True)
     executed.write_text("of an earlier run")
-    monkeypatch.setattr(cli, "lay_out", lambda *_, **__: None)
+    monkeypatch.setattr(notebook_files, "lay_out", lambda *_, **__: None)
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(SystemExit, match=f"No space left.*{executed}"):
         cli.main(["figures", str(tmp_path), "--only", "99"])
@@ -265,19 +264,18 @@ def test_a_copy_stays_out_of_data_and_an_edit_says_what_it_changed(tmp_path, cap
         source += "run.table(str(float(score.efficiency)), 'score')"
         write_notebook(tmp_path, name, 'figure_dir, data_dir, walks = "", "", 50', source)
 
-    def said_by(*arguments):
+    def said_by(only):
         capfd.readouterr()
-        cli.main([arguments[0], str(tmp_path), "--only", arguments[1]])
+        cli.main(["figures", str(tmp_path), "--only", only])
         return "".join(capfd.readouterr())
 
-    monkeypatch.setattr(cli, "lay_out", lambda *_, **__: None)
+    monkeypatch.setattr(notebook_files, "lay_out", lambda *_, **__: None)
     write("98_first", 3)
-    said_by("refresh", "98")
+    refresh(tmp_path)
     published = names(tmp_path / "data")
-    assert "replaced" not in said_by("figures", "98")
     write("99_copy", 4)
-    assert "counts as a copy" in said_by("figures", "99")
+    assert "counts as a copy" in said_by("99")
     assert names(tmp_path / "data") == published and len(names(tmp_path / "custom/data")) == 1
     write("98_first", 5)
-    said = said_by("figures", "98")
+    said = said_by("98")
     assert "Saved in figures/: tables/score.md. That replaced an earlier version." in said

@@ -5,25 +5,30 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from foraging.commands import agreement, cli
-from foraging.jupyter import preview
+import agreement
+import previews
+from foraging.jupyter.parameters import for_a_preview
 from foraging.jupyter.run import Run
 from helpers import write_notebook
+from refresh import refresh
 
 LISTS = st.lists(st.integers(0, 12), min_size=1, max_size=8, unique=True)
 
 
 @given(LISTS, LISTS)
-def test_a_shortened_list_holds_only_what_was_asked_for(asked, cap):
-    kept = preview.capped({"cutoffs": asked}, {"cutoffs": cap})["cutoffs"]
-    assert len(set(kept)) == len(kept) == min(len(asked), len(cap)) and set(kept) <= set(asked)
-    assert bool(preview.shortened({"cutoffs": asked}, {"cutoffs": cap})) == (len(cap) < len(asked))
+def test_a_shortened_list_holds_only_what_was_asked_for_and_all_that_was_changed(asked, cap):
+    given, caps = {"cutoffs": asked}, {"cutoffs": cap}
+    kept = for_a_preview(given, {}, caps)["cutoffs"]
+    assert set(kept) == set(cap if set(cap) <= set(asked) else asked)
+    assert for_a_preview(given, given, caps) == given
+    picked = {"example_cutoff": asked[0]}
+    assert set(for_a_preview(given | picked, picked, caps)["cutoffs"]) == {*kept, asked[0]}
 
 
 @pytest.mark.parametrize("is_preview", [True, False])
 def test_a_preview_says_what_it_leaves_out_and_why(is_preview, tmp_path, capsys):
     cell = f"preview, cutoffs, figure_dir = {is_preview}, [1, 2, 3], {str(tmp_path)!r}"
-    namespace = {"In": [cell, ""]}
+    namespace = {"_i": cell}
     exec(cell, namespace)
     run = Run("99_mine", namespace, cutoffs=[3])
     shown = run.table("42", "answer", not_in_preview="it needs all the cutoffs").data
@@ -65,19 +70,12 @@ def test_the_comparison_finds_what_misleads(shown, full, agree):
 
 
 @pytest.mark.slow
-def test_the_command_passes_a_fair_preview_and_names_each_fault(tmp_path, monkeypatch, capsys):
-    def publish(name, value):
-        source = f"from foraging.jupyter.run import Run\nrun = Run({name!r}, globals())\n"
-        source += f"print('Lead:', {value}, '± 0.1')"
-        write_notebook(tmp_path, name, 'preview, figure_dir = False, ""', source)
-        cli.main(["refresh", str(tmp_path), "--only", name])
-
-    monkeypatch.setattr(cli, "lay_out", lambda *_, **__: None)
-    publish("98_fair", "1.1 if preview else 1.0")
-    publish("99_unfair", "4.6 if preview else 0.7")
-    with pytest.raises(SystemExit, match="mislead: 99_unfair$"):
-        cli.main(["previews", str(tmp_path)])
-    said = capsys.readouterr().out
-    assert "4.6 ± 0.1 in the preview, 0.7 ± 0.1 in the full run" in said
-    with pytest.raises(SystemExit, match="98_fair"):
-        cli.main(["previews", str(tmp_path), "--only", "98", "--seconds", "0.01"])
+def test_the_command_passes_a_fair_preview_and_names_each_fault(tmp_path, capsys):
+    for name, value in [("98_fair", "1.1 if preview else 1.0"), ("99_unfair", "4.6 * preview")]:
+        write_notebook(tmp_path, name, "preview = False", f"print('Lead:', {value}, '± 0.1')")
+    refresh(tmp_path)
+    with pytest.raises(RuntimeError, match="mislead: 99_unfair$"):
+        previews.check(tmp_path)
+    assert "4.6 ± 0.1 in the preview, 0.0 ± 0.1 in the full run" in capsys.readouterr().out
+    with pytest.raises(RuntimeError, match="98_fair"):
+        previews.check(tmp_path, "98", seconds=0.01)

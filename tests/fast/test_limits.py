@@ -6,28 +6,25 @@ import sys
 import pytest
 
 import foraging as fg
-from foraging.support import machine, threads
+from foraging.support import machine
 
 
 @pytest.mark.parametrize(
     ("membership", "files"),
     [
-        ("0::/a/b", {"a/cpu.max": "50000 100000", "a/b/cpu.max": "max 100000"}),
-        ("0::/only/on/the/host", {"cpu.max": "100000 100000"}),
-        ("3:cpu,cpuacct:/a", {"cpu/a/cpu.cfs_quota_us": "900", "cpu/a/cpu.cfs_period_us": "1000"}),
+        ("0::/a/b", {"a/memory.max": "400000000", "a/b/memory.max": "max"}),
+        ("0::/only/on/the/host", {"memory.max": "400000000"}),
+        ("3:cpu,cpuacct:/b\n4:memory:/a", {"memory/a/memory.limit_in_bytes": "400000000"}),
     ],
 )
-def test_a_containers_limits_are_kept(membership, files, tmp_path, monkeypatch):
-    memory = "memory.max" if membership[0] == "0" else "memory/memory.limit_in_bytes"
-    for name, text in (files | {memory: "400000000", "own": f"{membership}\n4:memory:/"}).items():
+def test_a_containers_limit_is_kept(membership, files, tmp_path, monkeypatch):
+    for name, text in (files | {"own": membership}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     monkeypatch.setattr(machine, "GROUPS", tmp_path)
     monkeypatch.setattr(machine, "MEMBERSHIPS", tmp_path / "own")
-    for name in ("_quota", "_shared_memory"):
-        monkeypatch.setattr(machine, name, getattr(machine, name).__wrapped__)
+    monkeypatch.setattr(machine, "_shared_memory", machine._shared_memory.__wrapped__)
     world, policy, many = fg.World(3), fg.Policy.levy(1), 10**7
-    assert threads.worker_count(None) == 1
     for call in (
         lambda: fg.efficiency(world, policy, walks=many),
         lambda: fg.train(world, steps=many),

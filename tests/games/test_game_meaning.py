@@ -1,6 +1,8 @@
 """A step means what it means in Python, or is refused with its line and what to write instead."""
 
 import re
+import textwrap
+from functools import cache
 
 import numpy as np
 import psutil
@@ -54,36 +56,42 @@ def picked(values, k):
     return values[0] * k
 """
 
-RIGHT = [
-    "v = rng.normal(s.a, 1.0)\nreturn 0, (v[0] - v[1]) ** 2",
-    "return 0, rng.normal(0.0, s.a).sum() + rng.normal(s.a, s.b, (3, 2)).sum()",
+# The cases of each list are compiled together, as the actions of one game. A list for each of the
+# three ways to compile keeps them all under test.
+MAKE_NO_ARRAYS = [
     "return 0, rng.integers(2, 5.0) + 10 * rng.integers(5.5) + rng.integers(low=-2.5, high=9)",
     "s.reals[0] += 0.5\ns.m[1] += 1\ns.m[0] = np.floor(s.x + 3)\nreturn 0, s.reals[0] * s.m[1]",
     "s.whole[0] += 0.5\nreturn 0, s.whole[0]",  # an array does drop the fraction
-    "old = s.m[:]\nsame = s.m\ns.m[0] += 1\nreturn 0, old[0] + 10 * same[0]",
+    "return 0, s.k ** -2 + 10 * 2 ** -s.k + 100 * pow(s.k, -1) + s.k**s.k",
+    "return 0, scaled(s.x, also=1) + scaled(s.x, 2, by=5.0, also=0)",
+    "return 0, COSTS[s.k] + COSTS[action] + COSTS.get(s.k + 1, 5.0) + (s.k in COSTS) + len(P)",
+    "if action == 0:\n    d = 1\nelif action == 1:\n    d = -1\nreturn 0, d",
+    "return 0, ~(s.a[0] > 5) + int(SMALL[1] + 100) + int(SMALL[0]) + int(SMALL[1])",
+    "return 0, rng.uniform(*(1.0, 2.0)) + rng.exponential(scale=s.x) + rng.uniform()",
+    "s.seen[s.k % 2] = not s.seen[0]\ns.k += 1\nreturn 0, s.seen[0] + 2 * sum(s.seen)",
+]
+ASSIGN_ARRAYS = [
     "s.a = M[:, 1]\nreturn 0, s.a.sum()",
     "s.a, s.b = s.b, s.a\nreturn 0, s.a[0] - 2 * s.b[0]",
     "old = s.a\nrise(s)\nreturn 0, (s.a - old).sum()",
     "if s.on:\n    s.b, s.on = s.a, False\ns.a[0] += 1\nreturn 0, s.b[0]",
     "s.a = s.a[::-1]\nreturn 0, s.a[0]",
-    "s.a += s.a[::-1]\ns.b -= s.a\nreturn 0, s.a[1]",
     "s.a = (s.x, 3.0)\ns.reals = [s.x, s.a[1]]\nreturn 0, s.a[0] + s.reals[1]",
-    "return 0, s.k ** -2 + 10 * 2 ** -s.k + 100 * pow(s.k, -1) + s.k**s.k",
+    "s.marks = ~s.marks\ns.seen = [s.x > 0, s.seen[0]]\nreturn 0, s.marks.sum() + s.seen[1]",
+]
+MAKE_ARRAYS = [
+    "v = rng.normal(s.a, 1.0)\nreturn 0, (v[0] - v[1]) ** 2",
+    "return 0, rng.normal(0.0, s.a).sum() + rng.normal(s.a, s.b, (3, 2)).sum()",
+    "old = s.m[:]\nsame = s.m\ns.m[0] += 1\nreturn 0, old[0] + 10 * same[0]",
+    "s.a += s.a[::-1]\ns.b -= s.a\nreturn 0, s.a[1]",
     "return 0, (L + L)[1] + 10 * (L * 2)[2] + 100 * len(2 * L[1:] + settings.weights)",
     "return 0, (np.array(L) + np.array(L))[1] + (np.asarray(s.reals) * 2)[0] + sum(L)",
     "return 0, (L + s.a)[1] + (1 in L) + rng.choice(L) + max(L)",
-    "return 0, scaled(s.x, also=1) + scaled(s.x, 2, by=5.0, also=0)",
     "return 0, P['rate'] * P['n'] + P['deep']['weights'][1] + P['f'](s.x) + P.get('no', 7)",
-    "return 0, COSTS[s.k] + COSTS[action] + COSTS.get(s.k + 1, 5.0) + (s.k in COSTS) + len(P)",
-    "if action == 0:\n    d = 1\nelif action == 1:\n    d = -1\nreturn 0, d",
     "return 0, np.clip(s.whole, 1.25, 1.5).sum() + s.whole.clip(1.25, 1.5).sum()",
-    "return 0, ~(s.a[0] > 5) + int(SMALL[1] + 100) + int(SMALL[0]) + int(SMALL[1])",
     "v = s.a if s.on else s.a * 2\nw = s.reals if s.on else s.b\nv[0] += w[1]\nreturn 0, s.a[0]",
     "s.x = np.where(s.on, 1.5, 2.5)\nreturn 0, s.x",
-    "return 0, rng.uniform(*(1.0, 2.0)) + rng.exponential(scale=s.x) + rng.uniform()",
-    "s.seen[s.k % 2] = not s.seen[0]\ns.k += 1\nreturn 0, s.seen[0] + 2 * sum(s.seen)",
     "s.marks[0] = ~s.marks[0]\ns.marks[1, 0] = s.x\nreturn 0, s.a[s.marks[0]].sum()",
-    "s.marks = ~s.marks\ns.seen = [s.x > 0, s.seen[0]]\nreturn 0, s.marks.sum() + s.seen[1]",
     "for row in s.rows:\n    row[0] += 1\ns.rows[1] = [s.x, s.rows[0][0]]\nreturn 0, s.rows[1][1]",
     "s.rows[1] = s.rows[0]\ns.rows[0] = [s.rows[0][0] + 1, 0.0]\nreturn 0, s.rows[1][0]",
     "s.rows[1] = s.rows[0].copy()\ns.rows[0][0] += 1\nreturn 0, s.rows[1][0]",
@@ -91,83 +99,117 @@ RIGHT = [
 ]
 
 
-def assert_as_in_python(body, before):
-    game = plain.game_of(body, STATE, before)
+@cache
+def game_with(bodies, before=BEFORE):
+    """A game with an action for each body. Each body sees the action 0."""
+    branches = [
+        f"if action == {k}:\n" + textwrap.indent(f"action = 0\n{body}\nreturn 0, 0", "    ")
+        for k, body in enumerate(bodies)
+    ]
+    return plain.game_of("\n".join([*branches, "return 0, 0"]), STATE, before, len(bodies))
+
+
+def as_actions(*lists):
+    """For each case, the bodies of its game and its action there, and then its own parts."""
+    for cases in lists:
+        cases = [case if isinstance(case, tuple) else (case,) for case in cases]
+        bodies = tuple(case[0] for case in cases)
+        for action, case in enumerate(cases):
+            yield pytest.param(bodies, action, *case, id=case[0])
+
+
+def assert_as_in_python(game, action, body, before):
     truth = list(plain.in_python(body, STATE, before))
-    plain.assert_same(plain.when_compiled(game), truth)
-    plain.assert_same(plain.in_a_player(game), truth)
+    plain.assert_same(plain.when_compiled(game, [action] * 3), truth)
+    plain.assert_same(plain.in_a_player(game, [action] * 3), truth)
     replay.check(game)
 
 
-@pytest.mark.parametrize("body", RIGHT)
-def test_it_means_what_it_means_in_python(body):
-    assert_as_in_python(body, BEFORE)
+@pytest.mark.parametrize(
+    ("bodies", "action", "body"), list(as_actions(MAKE_NO_ARRAYS, ASSIGN_ARRAYS, MAKE_ARRAYS))
+)
+def test_it_means_what_it_means_in_python(bodies, action, body):
+    assert_as_in_python(game_with(bodies), action, body, BEFORE)
+
+
+def test_the_three_lists_are_compiled_in_three_ways():
+    lists = MAKE_NO_ARRAYS, ASSIGN_ARRAYS, MAKE_ARRAYS
+    codes = [compiler.compiled(game_with(tuple(bodies))) for bodies in lists]
+    ways = [(code.layout.is_record, code.rules.counts_references) for code in codes]
+    assert ways == [(True, False), (False, True), (True, True)]
 
 
 def test_a_helper_converts_to_its_declared_types():
     calls = "floored(2.5) + floored(x=s.x + 3) + halved(5) + halved(5.0) + picked(s.a, 2.5)"
-    assert_as_in_python(f"return 0, {calls}", DECLARED)
+    body = f"return 0, {calls}"
+    assert_as_in_python(plain.game_of(body, STATE, DECLARED), 0, body, DECLARED)
 
 
 # Python 3.14 has words of its own for each function.
 OUT_OF_DOMAIN = r"(math domain error|expected a [^;]+, got \S+); keep the argument in range"
 
 # The marked line is the one to quote. These run without the safety net, as a rare branch would.
-REFUSED = [
+STOP_WITHOUT_ARRAYS = [
     ("s.m[0] += 0.5  # <", r"would lose a fraction; start it as \[0.0"),
     ("bump(s.m)", r"lose a fraction(.|\n)*values\[0\] \+= 0.5"),
-    ("s.m[:] = s.a / 4  # <", "would lose a fraction"),
-    ("own = [0, 0]\nown[0] += s.x  # <", "would lose a fraction"),
-    ("own = [0]\nown += [s.x]  # <", "would lose a fraction"),
-    ("s.reals += [1.0, 2.0]  # <", "np.array"),
     ("s.on = s.k  # <", "began as a flag.*start it as 0"),
-    ("s.a = np.ones(3)  # <", r"shape \(2,\), and cannot take \(3,\).*s.a\[:\]"),
-    ("s.a = np.ones(1)  # <", "cannot take"),
-    ("s.a = 0.0  # <", r"write s.a\[:\] ="),
-    ("s.whole = s.a  # <", "began whole"),
-    ("s.x = s.a  # <", "start it as an array"),
-    ("s.whole += 0.5  # <", "start it with real ones"),
-    ("s.a += np.ones(3)  # <", "broadcast"),
-    ("s.x = s.a[np.ones(1, np.bool_)].sum()  # <", "IndexError"),
-    ("s.x = M[:, np.ones(1, np.bool_)].sum()  # <", "IndexError"),
     ("s.on = s.k**70 > 0  # <", r"beyond 64 bits; use real numbers"),
     ("s.x = 2**62 * s.k  # <", "beyond 64 bits"),
     ("s.x = 2**63 - 1 + s.k  # <", "beyond 64 bits"),
     ("s.x = -(2**63) - s.k  # <", "beyond 64 bits"),
     ("s.x = s.k << 62  # <", "beyond 64 bits"),
-    ("s.x = sum([2**62, 2**62, s.k])  # <", "beyond 64 bits"),
-    ("s.x = sorted([1, 2], key=lambda n: n << 62)[0]  # <", "beyond 64 bits"),
     ("s.x = s.k ** (1 - s.k)  # <", r"write float\(k\) \*\* n"),
-    ("s.x = (s.whole**-1).sum()  # <", "negative"),
     ("s.x = int(1e30 * s.x)  # <", "too large for a whole number"),
     ("s.whole[0] = s.x * np.nan  # <", "not a number"),
     ("s.x = SMALL[0] + SMALL[1]  # <", r"use int\(x\)"),
     ("s.x = (s.a[0] > 0) + (s.a[1] > 0)  # <", r"write int\(a\) \+ int\(b\)"),
-    ("s.on = ~s.on  # <", "write `not`"),
     ("s.x = math.sqrt(-s.x)  # <", OUT_OF_DOMAIN),
     ("s.x = math.acos(4 * s.x)  # <", OUT_OF_DOMAIN),
     ("s.x = math.exp(2000 * s.x)  # <", "math range error"),
     ("s.on = abs((-s.x) ** 0.5) > 0  # <", "no finite real value"),
     ("s.x = s.a[0] / (s.k - 2)  # <", "check the divisor"),
+    ("s.x = rng.exponential(-1.0)  # <", "scale < 0"),
+    ("s.x = rng.normal(0, -s.x)  # <", "scale < 0"),
+    ("s.x = rng.uniform(2.0)  # <", "high - low"),
+    ("s.x = rng.triangular(0.0, 2.0, 1.0)  # <", "mode > right"),
+    ("s.seen[0] = s.k  # <", "began as a flag"),
+    ("if s.k > 5:\n    d = 1\ns.x = d  # <", "give the name a value on every path"),
+    ("for i in range(s.k - 2):\n    pass\ns.x = i  # <", "UnboundLocalError"),
+]
+STOP_IN_AN_ASSIGNMENT = [
+    ("s.a = np.ones(3)  # <", r"shape \(2,\), and cannot take \(3,\).*s.a\[:\]"),
+    ("s.a = np.ones(1)  # <", "cannot take"),
+]
+STOP_AMONG_ARRAYS = [
+    ("s.m[:] = s.a / 4  # <", "would lose a fraction"),
+    ("own = [0, 0]\nown[0] += s.x  # <", "would lose a fraction"),
+    ("own = [0]\nown += [s.x]  # <", "would lose a fraction"),
+    ("s.a += np.ones(3)  # <", "broadcast"),
+    ("s.x = s.a[np.ones(1, np.bool_)].sum()  # <", "IndexError"),
+    ("s.x = M[:, np.ones(1, np.bool_)].sum()  # <", "IndexError"),
+    ("s.x = sum([2**62, 2**62, s.k])  # <", "beyond 64 bits"),
+    ("s.x = sorted([1, 2], key=lambda n: n << 62)[0]  # <", "beyond 64 bits"),
+    ("s.x = (s.whole**-1).sum()  # <", "negative"),
+    ("s.x = rng.normal(0, -s.a)[0]  # <", "scale < 0"),
+]
+DO_NOT_COMPILE = [
+    ("s.reals += [1.0, 2.0]  # <", "np.array"),
+    ("s.a = 0.0  # <", r"write s.a\[:\] ="),
+    ("s.whole = s.a  # <", "began whole"),
+    ("s.x = s.a  # <", "start it as an array"),
+    ("s.whole += 0.5  # <", "start it with real ones"),
+    ("s.on = ~s.on  # <", "write `not`"),
     ("s.x = (s.m + s.m)[1]  # <", r"np.array\(\[...\]\)"),
     ("s.x = (s.reals * 2)[1]  # <", "one thing for a list"),
     ("s.on = np.any(L == 1)  # <", "one thing for a list"),
     ("L[0] = 5  # <", "a global is frozen"),
     ("row = M[0]\nrow += 1  # <", "a global is frozen"),
-    ("s.x = rng.exponential(-1.0)  # <", "scale < 0"),
-    ("s.x = rng.normal(0, -s.x)  # <", "scale < 0"),
-    ("s.x = rng.normal(0, -s.a)[0]  # <", "scale < 0"),
-    ("s.x = rng.uniform(2.0)  # <", "high - low"),
-    ("s.x = rng.triangular(0.0, 2.0, 1.0)  # <", "mode > right"),
     ("s.x = rng.poisson(s.a)[0]  # <", "give this draw single numbers"),
     ("s.x = rng.integers(0, 2, 3)[0]  # <", "draw in a loop"),
     ("s.x = rng.vonmises(0.0, 1.0)  # <", r"draw `a = rng.uniform\(-np.pi, np.pi\)` in a loop"),
     ("s.x = math.dist(s.a, s.b)  # <", r"'dist' of math\); write math.hypot\(x1 - x2"),
     ("row = [s.x, 1.0]\ns.rows[0] = row  # <\nrow[0] = 9.0", "rows of a list of lists"),
     ("row = [s.x, 1.0]\nput(s, row)\nrow[0] = 9.0  # <", "rows of a list of lists"),
-    ("s.seen[0] = s.k  # <", "began as a flag"),
-    ("if s.k > 5:\n    d = 1\ns.x = d  # <", "give the name a value on every path"),
-    ("for i in range(s.k - 2):\n    pass\ns.x = i  # <", "UnboundLocalError"),
     ("s.x = np.linalg.norm(M * 1.0, axis=1)[0]  # <", r"write np.sqrt\(\(d\*\*2\).sum\(axis=1\)\)"),
     ("s.x = sum(v for v in L)  # <", "write a loop"),
     ("s.x = s.a[s.x]  # <", r"write int\(k\)"),
@@ -179,13 +221,24 @@ REFUSED = [
 ]
 
 
+compile_once = cache(compiler.compile_step)  # each failure asks for code that tells its line
+
+
 @pytest.mark.filterwarnings("ignore:divide by zero")
-@pytest.mark.parametrize(("body", "message"), REFUSED)
-def test_it_is_refused_with_its_line_and_a_way_out(body, message):
-    game = plain.game_of(f"{body}\nreturn 0, 0", STATE, BEFORE)
+@pytest.mark.parametrize(
+    ("bodies", "action", "body", "message"),
+    [
+        *as_actions(STOP_WITHOUT_ARRAYS, STOP_IN_AN_ASSIGNMENT, STOP_AMONG_ARRAYS),
+        *as_actions(*([case] for case in DO_NOT_COMPILE)),
+    ],
+)
+def test_it_is_refused_with_its_line_and_a_way_out(bodies, action, body, message, monkeypatch):
+    monkeypatch.setattr(compiler, "compile_step", compile_once)
     with pytest.raises(fg.GameError, match=message) as caught:
-        list(plain.when_compiled(game))
-    assert ("# <" in str(caught.value)) == ("# <" in body)
+        list(plain.when_compiled(game_with(bodies), [action] * 3))
+    marked = [line.strip() for line in body.splitlines() if "# <" in line]
+    assert str(caught.value).count("# <") == len(marked)
+    assert all(line in str(caught.value) for line in marked)
 
 
 SHARED_ROWS = [

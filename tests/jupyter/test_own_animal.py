@@ -14,7 +14,7 @@ from foraging.jupyter import parameters, style
 from foraging.jupyter.run import input_file
 from helpers import ROOT
 
-SMALL = ["cutoffs=[3]", "scales=[1]", "animal_walks=16", "track_steps=2000", "angles=[179.9]"]
+SMALL = ["cutoffs=[3]", "scales=[1]", "animal_walks=16", "angles=[179.9]"]
 
 
 def walks(names, fixes):
@@ -41,7 +41,7 @@ def run(number, *settings):
 
 
 @pytest.fixture(autouse=True)
-def elsewhere(tmp_path, monkeypatch):
+def elsewhere(tmp_path, monkeypatch, no_copy_of_the_data):
     monkeypatch.chdir(tmp_path)
 
 

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from foraging.commands import cli
+from foraging.commands import figures, notebook_files
 from foraging.jupyter.parameters import assigned, coerce
+from helpers import write_notebook
 
 
 @pytest.mark.parametrize(
@@ -30,14 +31,15 @@ def test_chained_assignments_are_read():
 @pytest.mark.parametrize(
     "source", ["a = f(1)", "b = 1\na = b", "a += 1", "if 1:\n a = 2", "a = 9**9**9", "a, b = 1"]
 )
-def test_anything_else_is_refused_by_name(source):
+def test_anything_else_is_refused_by_name(source, tmp_path):
+    write_notebook(tmp_path, "99_mine", source)
     with pytest.raises(ValueError, match="^a.* must be a plain literal"):
-        assigned(source)
+        notebook_files.defaults(tmp_path / "notebooks/99_mine.ipynb")
 
 
 @given(st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=4), st.floats(1e-9, 1))
 def test_parameters_survive_being_typed(cutoffs, damping):
-    typed = cli.parse_settings(f"cutoffs={cutoffs} damping={damping!r}".split())
+    typed = figures.parse_settings(f"cutoffs={cutoffs} damping={damping!r}".split())
     expected = {"cutoffs": cutoffs, "damping": damping}
     assert coerce(typed, {"cutoffs": [1], "damping": 0.1}) == expected
 

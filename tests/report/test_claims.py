@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from foraging.jupyter import style
 from foraging.report import claims, findings
+from foraging.support.estimates import at_least
 from helpers import ROOT
 
 ONES, CUTOFFS = np.ones(4), np.arange(1, 5)
@@ -127,7 +128,7 @@ def test_floating_point_noise_is_not_printed():
 
 @given(st.floats(-100, 100), st.integers(0, 4))
 def test_a_bound_is_rounded_in_its_safe_direction(value, digits):
-    low, high = float(style.at_least(value, digits)), float(style.at_most(value, digits))
+    low, high = float(at_least(value, digits)), float(style.at_most(value, digits))
     assert low - 1e-6 <= value <= high + 1e-6 and high - low < 1.01 * 10**-digits
 
 

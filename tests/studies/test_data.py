@@ -27,8 +27,8 @@ FLOORS = {
 def stored(monkeypatch):
     """A study that may only load."""
 
-    def load(folder, task, read_only=False):
-        result = real(folder, task, read_only)
+    def load(folder, task, warn=True):
+        result = real(folder, task, warn)
         assert result is not None or folder != DATA, f"{task.name} is not committed"
         return result
 

@@ -9,9 +9,10 @@ import sys
 
 import pytest
 
+import accept
 import foraging as fg
 from foraging.studies import edits, store
-from foraging.studies.fingerprint import NOT_COMPUTING, fingerprint
+from foraging.studies.edits import NOT_COMPUTING, fingerprint
 from foraging.support import sources
 from helpers import ROOT
 
@@ -20,8 +21,10 @@ PRINT = fingerprint(SOURCES)
 
 
 def test_the_code_is_accepted():
-    accepted = json.loads(edits.RECORD.read_bytes())
-    is_accepted = accepted == json.loads(edits.record(store.MODEL_VERSION))
+    accepted = {path: meaning for path, (_, meaning) in edits.ACCEPTED.items()}
+    parsed = {path: edits.meaning(SOURCES[path]) for path in PRINT}
+    version = json.loads(edits.RECORD.read_bytes())["model_version"]
+    is_accepted = (accepted, version) == (parsed, store.MODEL_VERSION)
     assert is_accepted, "the code that computes has changed: see `make accept` in docs/extending.md"
 
 
@@ -37,9 +40,8 @@ def edited(file, old, new, files=SOURCES):
         ("world.py", "Targets per unit area.", "Other words."),
         ("world.py", "1 / (2 *", "1 / (\n2   *"),
         ("__init__.py", fg.__version__, "9.9"),
-        ("support/aliases.py", '"cost":', '"x": (), "cost":'),
-        ("support/plotting.py", "#0173B2", "red"),
-        ("support/progress.py", "#01537f", "red"),
+        ("plotting.py", "#0173B2", "red"),
+        ("support/progress.py", " left", " to go"),
         ("jupyter/style.py", "WIDTH = ", "WIDTH = 2 * "),
     ],
 )
@@ -81,9 +83,9 @@ def test_what_is_left_out_of_the_hash_exists():
 @pytest.fixture
 def checkout(tmp_path):
     """A copy of the project, and a function that runs Python in it."""
-    for part in ("lib", "data/score", "data/learning", "notebooks", "figures"):
+    for part in ("lib", "data/levy", "notebooks", "figures"):
         shutil.copytree(ROOT / part, tmp_path / part)
-    (tmp_path / "lib/foraging/studies/accepted.json").write_bytes(edits.record(store.MODEL_VERSION))
+    (tmp_path / "lib/foraging/studies/accepted.json").write_bytes(accept.new_record())
     env = os.environ | {"PYTHONPATH": str(tmp_path / "lib")}
     del env[edits.TRUSTED]
 
@@ -124,7 +126,7 @@ def test_edited_code_computes_anew_and_apart(checkout, tmp_path):
     assert list(fg.catalogue(tmp_path / "custom/data").status) == ["other code"]
 
     command = ["-m", "foraging.commands.cli"]
-    assert "make accept" in checkout(*command, "refresh", ".").stderr
+    assert "make accept" in checkout(ROOT / "tools/refresh.py", ".").stderr
     for flags in ([], ["--fresh"]):
         said = checkout(*command, "figures", ".", "--only", "08", *flags)
         assert said.returncode == 0 and "the code differs" in said.stderr

@@ -1,9 +1,11 @@
 import dataclasses
 import errno
+import gc
 import json
 import subprocess
 import sys
 import time
+import tracemalloc
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -19,7 +21,7 @@ import foraging as fg
 from foraging.studies import store
 from foraging.studies.results import policy_of
 from foraging.studies.study import Study
-from foraging.studies.tasks.kinds import task
+from foraging.support import files as support_files
 
 SMALL = {"walks": 20, "steps": 500, "agents": 2, "episodes": 10, "samples": 4}
 CASE = [(fg.World(3), fg.Policy.levy(1))]
@@ -187,18 +189,72 @@ def test_a_stale_lock_file_holds_up_no_run(missing, study, monkeypatch):
     assert path.exists()
 
 
-def test_a_task_with_the_cost_of_version_0_3_is_checked_and_stored(study):
-    def check(room, seed):
-        if seed < 0:
-            raise ValueError("no such seed")
+@pytest.mark.parametrize("trouble", [MemoryError, PermissionError])
+def test_trouble_on_this_side_does_not_make_a_file_damaged(trouble, study, monkeypatch):
+    def fail(*_, **__):
+        raise trouble
 
-    @task("guess", "guesses", check, lambda **_: pytest.fail("the cost was asked for"))
-    def guess(seed):
-        return xr.Dataset({"value": float(seed)})
+    study.scores(CASE)
+    before = files(study.folder)
+    monkeypatch.setattr(xr, "load_dataset", fail)
+    with warnings.catch_warnings(action="error"), pytest.raises(trouble):
+        study.scores(CASE)
+    if trouble is PermissionError:
+        assert list(fg.catalogue(study.folder).status) == ["unreadable"]
+    else:
+        with pytest.raises(MemoryError):
+            fg.catalogue(study.folder)
+    assert files(study.folder) == before and len(list(study.folder.glob("*/*"))) == 1
 
-    assert study.fetch(store.Task(guess, seed=3))[0].value == 3
-    with pytest.raises(ValueError, match="no such seed"):
-        study.fetch(store.Task(guess, seed=-1))
+
+def test_on_a_full_disk_a_good_copy_is_still_found(study, tmp_path_factory, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    spare = tmp_path_factory.mktemp("spare")
+    (good,), _ = Study(spare, **SMALL).scores(CASE), study.scores(CASE)
+    (path,) = files(study.folder)
+    path.write_bytes(b"damaged")
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.warns(UserWarning, match="damaged"):
+        assert dataclasses.replace(study, also=spare).scores(CASE)[0].identical(good)
+
+
+def test_a_tasks_folder_that_cannot_be_written_is_refused_before_any_work(study, monkeypatch):
+    (study.folder / "learning").write_text("a file in its way")
+    monkeypatch.setattr(store.Task, "compute", lambda task: pytest.fail("it began to work"))
+    with pytest.raises(ValueError, match="learning must be writable"):
+        study.contest(fg.World(3))
+
+
+def test_what_a_killed_run_left_is_swept_away(study):
+    folder = study.folder / "score"
+    folder.mkdir()
+    for name in (f".a.nc.{'0f' * 16}.part", ".a.nc.lock", ".mine.part"):
+        (folder / name).touch()
+    with support_files.claim(folder / "busy.nc", wait=False):
+        study.scores(CASE)
+        assert {path.name for path in folder.glob(".*")} == {".mine.part", ".busy.nc.lock"}
+
+
+def test_a_write_that_another_run_sweeps_away_is_made_again(tmp_path, monkeypatch):
+    sweeps = [lambda: support_files._sweep.__wrapped__(tmp_path), list]
+    monkeypatch.setattr("os.fsync", lambda _: sweeps.pop(0)())
+    support_files.write_atomically(tmp_path / "a", b"whole")
+    assert not sweeps and [path.read_bytes() for path in tmp_path.iterdir()] == [b"whole"]
+
+
+def test_a_large_result_is_not_kept_in_memory(study):
+    def large(seed):
+        return xr.Dataset({"values": ("k", np.zeros(10**6))})
+
+    study.fetch(store.Task(large, seed=0))
+    tracemalloc.start()
+    study.fetch(store.Task(large, seed=k) for k in range(5))
+    gc.collect()
+    kept, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert kept < 10**6
 
 
 def test_the_catalogues_cutoffs_are_numbers(study):

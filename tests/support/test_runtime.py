@@ -1,17 +1,19 @@
 """Interrupts, the number of threads, and progress."""
 
+import re
 import select
 import signal
 import subprocess
 import sys
 import threading
 import time
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import foraging as fg
+from foraging.commands import lab
+from foraging.studies import fetching
 from foraging.support import progress, threads
 
 TINY = "fg.World(1e-4, size=1e-3, radius=1e-10)"  # a step crosses the box a thousand times
@@ -88,21 +90,41 @@ def test_a_variable_caps_the_workers(monkeypatch):
         fg.efficiency(fg.World(3), fg.Policy.levy(1))
 
 
-def test_only_the_outermost_work_reports_and_sparsely(monkeypatch, capsys):
+@pytest.fixture
+def at_once(monkeypatch):
+    for name in ("QUIET_SECONDS", "BAR_SECONDS"):
+        monkeypatch.setattr(progress, name, 0)
+    monkeypatch.setattr(progress._Lines, "due", 0)
+
+
+def test_only_the_outermost_work_reports_and_sparsely(at_once, monkeypatch, capsys):
     monkeypatch.setenv("FORAGING_PROGRESS", "lines")
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     threads.run(lambda _: threads.run(time.sleep, [0.01] * 3, None, "inner"), range(6), 2, "outer")
     (line,) = capsys.readouterr().err.splitlines()
-    assert line.startswith("outer: ")
+    assert re.fullmatch(r"outer: \d+%, 00:0\d left", line)
 
 
-def test_the_time_left_follows_the_pace_and_leaves_out_a_slow_start(monkeypatch, capsys):
-    clock = SimpleNamespace(monotonic=lambda: now)
+def test_a_bar_is_wiped_at_the_end_and_left_out_of_a_notebook_saved_before(
+    at_once, monkeypatch, capsys
+):
+    monkeypatch.setenv("FORAGING_PROGRESS", "bar")
+    with progress.tracked("Computing 2 agents", 4) as advance:
+        time.sleep(0.01)
+        advance(1)
+        bar = capsys.readouterr().err.strip()
+    assert bar.startswith("Computing 2 agents: 25% |") and capsys.readouterr().err.isspace()
+
+    output = {"output_type": "stream", "text": f"Mine: 25% left\n{bar}"}
+    lab.before_saving({"type": "notebook", "content": {"cells": [{"outputs": [output]}]}})
+    assert output["text"] == "Mine: 25% left\n"
+
+
+def test_many_short_stages_of_one_request_do_not_pass_in_silence(at_once, monkeypatch, capsys):
+    def stages():
+        for _ in range(10):
+            threads.in_turn(time.sleep, [0.01] * 3, "Stage")
+
     monkeypatch.setenv("FORAGING_PROGRESS", "lines")
-    monkeypatch.setattr(progress, "time", clock)
-    now = 0
-    with progress.progress("Walking", 4) as advance:
-        for now in (100, 120, 140, 160):  # noqa: B007
-            advance(1)
-    lines = ["Walking: 25%", "Walking: 50%, 00:40 left", "Walking: 75%, 00:20 left"]
-    assert capsys.readouterr().err.splitlines() == lines
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0.15)
+    fetching.gather(stages)
+    assert capsys.readouterr().err.count("Stage") == 1

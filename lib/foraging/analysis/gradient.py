@@ -11,7 +11,7 @@ from ..fast import grid, limits
 from ..fast.lengths import alias_of, alias_table, mass_between
 from ..kernels import probe
 from ..policy import Policy
-from ..support import checks, seeds, threads
+from ..support import checks, progress, seeds, threads
 from ..world import World
 
 BATCHES = 40  # independent estimates behind a confidence band
@@ -207,7 +207,7 @@ def evidence(
     # Where the policy uses only candidate lengths, their gains average to exactly zero.
     at_candidates = policy.step_length_probability(prober.lengths[:-1])
     on_grid = np.allclose(at_candidates, weights[:-1], rtol=0, atol=1e-9)
-    with threads.tracked("Testing", BATCHES) as advance:
+    with progress.tracked("Testing", BATCHES) as advance:
         for share in (0.0, 0.0, 0.1):  # trial runs, to learn the cost of a walk
             prober.estimate(table, picks, TRIES, share * work)
         batches = []

@@ -11,7 +11,7 @@ from ..evaluation import Efficiency, efficiency
 from ..fast import limits
 from ..fast.lengths import alias_of
 from ..policy import Policy
-from ..support import checks, seeds, threads
+from ..support import checks, progress, seeds
 from ..world import World
 from .gradient import WORK, Evidence, Prober, evidence
 
@@ -86,7 +86,7 @@ def optimal_policy(
         given = prober.weights(checks.instance("start", start, Policy))
         weights = MIXED_IN * weights + (1 - MIXED_IN) * given
     work = WORK * effort
-    with threads.tracked("Optimising", 2 * ROUNDS) as advance:
+    with progress.tracked("Optimising", 2 * ROUNDS) as advance:
         weights = _ascend(prober, weights, 2 * work, BOLD, advance)
         weights = _relocate(prober, weights, work)
         weights = _ascend(prober, weights, 2 * work, CALM, advance)

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from ..evaluation import Efficiency, efficiency
 from ..fast import limits
 from ..policy import Policy
-from ..support import checks, seeds, threads
+from ..support import checks, progress, seeds, threads
 from ..world import World
 
 BETAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0)
@@ -90,7 +90,7 @@ def best_levy(
     """
     search = _Search(Policy.levy, world, walks, steps, seed, workers)
     scores: dict[float, float] = {}
-    with threads.tracked("Tuning Lévy", len(BETAS) + 8) as advance:
+    with progress.tracked("Tuning Lévy", len(BETAS) + 8) as advance:
 
         def scan(betas: Any) -> None:
             for beta in betas:
@@ -142,7 +142,7 @@ def best_biexponential(
 
     tried, scores = np.empty((0, dimensions)), []
     batch = qmc.LatinHypercube(dimensions, seed=rng).random(max(4, samples // 3))
-    with threads.tracked("Tuning bi-exponential", samples) as advance:
+    with progress.tracked("Tuning bi-exponential", samples) as advance:
         while len(tried) < samples:
             for x in batch[: samples - len(tried)]:
                 scores.append(search.trial(point(x), max(2, search.walks // 4)))

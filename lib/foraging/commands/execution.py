@@ -2,67 +2,55 @@
 
 import logging
 import os
-import queue
 import signal
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import papermill
 import psutil
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
-from papermill.iorw import papermill_io
 
 from ..support import machine, threads
 from ..support.files import write_atomically
-from .notebook_files import read
+from .notebook_files import is_the_papers, read
 
-KERNEL = "foraging"
-COMMAND = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+# This very interpreter, whatever kernels and profiles the user has. A quarter of the time of its
+# imports and of its exit would go to searching for garbage.
+LAUNCH = """import atexit, gc, runpy
+gc.set_threshold(20_000)
+atexit.register(gc.freeze)
+runpy.run_module("ipykernel_launcher", run_name="__main__")"""
 FLAGS = ["--log-level=CRITICAL", "--HistoryManager.hist_file=:memory:"]
+KERNEL = [sys.executable, "-c", LAUNCH, "-f", "{connection_file}", *FLAGS]
+BLAS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 MOST_AT_ONCE = 4  # each notebook computes on all cores, so more would only take memory
 KERNEL_BYTES = 1e9  # ample for one notebook at the paper's scale
 
 
-class Job(NamedTuple):
-    """A notebook to execute."""
-
-    path: Path
-    notebook: Any
-    executed: Path
-    parameters: dict[str, Any]
-
-
 class _Kernels:
-    """Starts kernels on this very interpreter, whatever kernels and profiles the user has."""
+    """The kernels of one command."""
 
-    def __init__(self, scratch: str, environment: dict[str, str]) -> None:
-        self.scratch = scratch
-        self.ended = False
-        self.starting = threading.Lock()
-        self.environment = (
-            os.environ | {"MPLBACKEND": "inline", "IPYTHONDIR": scratch} | environment
-        )
+    def __init__(self, scratch: Path, environment: dict[str, str]) -> None:
+        self.scratch, self.environment = scratch, environment | {"IPYTHONDIR": str(scratch)}
+        self.starting, self.ended = threading.Lock(), False
         self.processes: dict[str, Any] = {}
 
     def manager(self, name: str) -> type[AsyncKernelManager]:
         """The class that papermill uses to start the kernel of one notebook."""
         kernels = self
 
-        class Specs(KernelSpecManager):
-            def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-                return KernelSpec(argv=COMMAND + FLAGS, language="python")
-
         class Manager(AsyncKernelManager):
+            kernel_spec = KernelSpec(argv=KERNEL, language="python")
+
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-                self.kernel_spec_manager = Specs()
-                self.connection_file = os.path.join(kernels.scratch, f"{name}.json")
+                self.connection_file = str(kernels.scratch / f"{name}.json")
                 with kernels.starting:
                     if kernels.ended:
                         raise RuntimeError("the run has ended")
@@ -85,32 +73,14 @@ class _Kernels:
                 process.wait()
 
 
-class _WholeFiles:
-    """Has papermill write a notebook aside and rename it, so that a full disk cannot cut it."""
-
-    SCHEME = "whole-file:"
-
-    def write(self, text: str, path: str) -> None:
-        write_atomically(Path(self.pretty_path(path)), text.encode())
-
-    def pretty_path(self, path: str) -> str:
-        return path.removeprefix(self.SCHEME)
-
-
-papermill_io.register(_WholeFiles.SCHEME, _WholeFiles())
-
-
 class _Messages:
     """Passes on what a notebook says while it runs, with the notebook's number."""
 
     def __init__(self, name: str) -> None:
-        self.prefix = name.partition("_")[0]
+        self.prefix, self.flush = name.partition("_")[0], sys.stderr.flush
 
     def write(self, text: str) -> None:
         sys.stderr.write("".join(f"{self.prefix}: {line}\n" for line in text.splitlines() if line))
-
-    def flush(self) -> None:
-        sys.stderr.flush()
 
 
 def _cause_of_death(code: int) -> str:
@@ -125,26 +95,26 @@ def _cause_of_death(code: int) -> str:
     return f"it ended with code {code}; a cell or another program may have stopped it"
 
 
-def _execute(job: Job, kernels: _Kernels) -> None:
-    name, start = job.path.name, time.monotonic()
-    sys.stdout.write(f"{name} ...\n")
-    sys.stdout.flush()
-    target = f"{_WholeFiles.SCHEME}{job.executed}"
+def _execute(path: Path, parameters: dict[str, Any], folder: Path, kernels: _Kernels) -> None:
+    name, start = path.name, time.monotonic()
+    draft = kernels.scratch / name  # papermill writes in place, so a full disk would cut the file
+    print(f"{name} ...\n", end="", flush=True)
     try:
         papermill.execute_notebook(
-            job.notebook,
-            target.replace("{", "{{").replace("}", "}}"),  # papermill formats paths
-            job.parameters,
-            kernel_name=KERNEL,
+            read(path),
+            str(draft).replace("{", "{{").replace("}", "}}"),  # papermill formats paths
+            parameters,
+            kernel_name="foraging",
             language="python",
             kernel_manager_class=kernels.manager(name),
-            resources={"metadata": {"path": str(job.path.parent)}},  # `cwd` would move all threads
+            resources={"metadata": {"path": str(path.parent)}},  # `cwd` would move all threads
             progress_bar=False,
             request_save_on_cell_execute=False,
             stderr_file=_Messages(name),
         )
     except papermill.PapermillExecutionError as error:
-        message = f"{name} stopped with {error.ename}: {error.evalue}\nSee {job.executed}"
+        write_atomically(folder / name, draft.read_bytes())
+        message = f"{name} stopped with {error.ename}: {error.evalue}\nSee {folder / name}"
         raise RuntimeError(message) from None
     except RuntimeError as error:
         if "Kernel died" not in str(error):
@@ -153,57 +123,33 @@ def _execute(job: Job, kernels: _Kernels) -> None:
         raise RuntimeError(
             f"the kernel of {name} died: {cause}. Finished results are kept."
         ) from None
-    sys.stdout.write(f"{name} took {time.monotonic() - start:.0f} s\n")
-    sys.stdout.flush()
-
-
-def execute_all(jobs: Sequence[Job], at_once: int, environment: dict[str, str]) -> None:
-    """Run the jobs in order, `at_once` at a time. An error or an interrupt ends them all."""
-    for name in ("papermill", "traitlets"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    waiting = iter(jobs)
-    outcomes: queue.Queue[BaseException | None] = queue.Queue()
-
-    def work() -> None:
-        try:
-            for job in waiting:
-                _execute(job, kernels)
-                outcomes.put(None)
-        except BaseException as error:
-            outcomes.put(error)
-
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        kernels = _Kernels(scratch, environment)
-        try:
-            for _ in range(at_once):
-                threading.Thread(target=work, daemon=True).start()
-            for _ in jobs:
-                if error := outcomes.get():
-                    raise error
-        finally:
-            kernels.end()
-
-
-def execute(
-    path: Path, executed: Path, parameters: dict[str, Any], progress: str = "lines"
-) -> None:
-    """Run a notebook on this very interpreter, whatever kernels the user has installed."""
-    job = Job(path, read(path), executed, parameters)
-    execute_all([job], 1, {"FORAGING_PROGRESS": progress})
+    write_atomically(folder / name, draft.read_bytes())
+    print(f"{name} took {time.monotonic() - start:.0f} s\n", end="", flush=True)
 
 
 def execute_together(runs: dict[Path, dict[str, Any]], executed: Path, project: Path) -> None:
-    """Run the notebooks of a project side by side, each with its parameters."""
+    """Run notebooks with their parameters, the paper's first. Any error ends them all."""
+    for name in ("papermill", "traitlets"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     cores = threads.worker_count(None)
     at_once = max(1, min(cores, MOST_AT_ONCE, len(runs), int(machine.memory() / KERNEL_BYTES)))
     if any(parameters.get("scheduler") for parameters in runs.values()):
         at_once = 1  # runs do not share their claims on a cluster, which is parallel anyway
-    environment = {"FORAGING_PROGRESS": "lines", "FORAGING_PROJECT": str(project)}
+    environment = os.environ | dict.fromkeys(BLAS, "1")  # more threads would starve each other
+    environment |= {"MPLBACKEND": "inline", "FORAGING_PROGRESS": "lines"}
+    environment["FORAGING_PROJECT"] = str(project)
     if os.environ.get("FORAGING_WORKERS"):
         environment["FORAGING_WORKERS"] = str(cores // at_once)
-    jobs = [Job(path, read(path), executed / path.name, given) for path, given in runs.items()]
-    if at_once > 1 and not any(given.get("data_dir") for given in runs.values()):
-        # On stored results the time goes to figures, which also make a notebook's file large.
-        # Starting with the largest keeps all cores busy until the end.
-        jobs.sort(key=lambda job: job.path.stat().st_size, reverse=True)
-    execute_all(jobs, at_once, environment)
+    # Of the others, the largest files take longest to draw. No core then waits long at the end.
+    order = sorted(runs, key=lambda path: 0 if is_the_papers(path) else 1 / path.stat().st_size)
+
+    pool = ThreadPoolExecutor(at_once)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        kernels = _Kernels(Path(scratch), environment)
+        try:
+            jobs = [pool.submit(_execute, path, runs[path], executed, kernels) for path in order]
+            for job in as_completed(jobs):
+                job.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            kernels.end()

@@ -1,15 +1,43 @@
-"""Reads notebooks, and refreshes the copies and tables that are committed."""
+"""Lays out a project's notebooks, chooses among them, and reads them."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
-from ..jupyter.parameters import assigned
+from ..jupyter.parameters import COMPUTED, Parameters, assigned
+from ..studies.project import shipped
 from ..support.files import write_atomically
 
-WIDGET = "application/vnd.jupyter.widget-view+json"
+
+def lay_out(folder: Path, with_data: bool) -> None:
+    """Copy the shipped files that `folder` lacks. No existing file is ever replaced."""
+    source = shipped()
+    if source == folder:
+        return
+    patterns = ["notebooks/*.ipynb", "notebooks/*.json", "docs/*.md", "CHANGELOG.md"]
+    if with_data:
+        patterns += ["data/*/*.nc", "data/*.md", "data/observed/*"]
+    for path in (path for pattern in patterns for path in sorted(source.glob(pattern))):
+        copy = folder / path.relative_to(source)
+        if not copy.exists():
+            write_atomically(copy, path.read_bytes())
+        elif path.suffix == ".ipynb" and copy.read_bytes() != path.read_bytes():
+            print(f"Keeping your {copy.name}; delete it to get the shipped one.")
+
+
+def select(folder: Path, only: str | None) -> list[Path]:
+    """The numbered notebooks, or those whose names begin with `only`."""
+    paths = sorted((folder / "notebooks").glob("*.ipynb" if only else "[0-9]*.ipynb"))
+    beginning = Path(only).name.zfill(2) if only else ""
+    if chosen := [path for path in paths if path.name.startswith(beginning)]:
+        return chosen
+    raise ValueError(f"no notebook matches {only!r}. There are: {', '.join(p.stem for p in paths)}")
+
+
+def is_the_papers(path: Path) -> bool:
+    """Whether this notebook draws figures of the paper."""
+    return path.match("0[1-8]_*")
 
 
 def read(path: Path) -> Any:
@@ -20,42 +48,13 @@ def read(path: Path) -> Any:
         raise ValueError(f"{path} is not a readable notebook: {problem}") from None
 
 
-def defaults(path: Path) -> dict[str, Any]:
+def defaults(path: Path) -> Parameters:
     """The parameters of a notebook."""
     cells = [cell for cell in read(path).cells if "parameters" in cell.metadata.get("tags", [])]
     try:
-        return assigned(cells[0].source) if cells else {}
-    except (ValueError, SyntaxError) as problem:
+        values = assigned(cells[0].source) if cells else {}
+    except SyntaxError as problem:
         raise ValueError(f"in the parameters cell of {path.name}: {problem}") from None
-
-
-def keep_outputs(executed: Path, path: Path) -> None:
-    """Copy outputs into the source notebook, without timings, logs or live widgets."""
-    source = read(path)
-    for cell, run in zip(source.cells, read(executed).cells, strict=True):
-        if cell.cell_type == "code":
-            cell.execution_count = run.execution_count
-            cell.outputs = [
-                o
-                for o in run.outputs
-                if o.get("name") != "stderr" and WIDGET not in o.get("data", {})
-            ]
-    write_atomically(path, (nbformat.writes(source) + "\n").encode())
-
-
-def quote_tables(page: Path, tables: Path) -> str:
-    """The page, with tables/NAME.md put between `<!-- table NAME -->` and `<!-- end -->`.
-
-    The rows of further NAMEs go below those of the first.
-    """
-
-    def fill(match: re.Match[str]) -> str:
-        table, *others = ((tables / f"{name}.md").read_text("utf-8") for name in match[1].split())
-        for other in others:
-            _heading, _rule, rows = other.split("\n", 2)
-            table += rows
-        return f"<!-- table {match[1]} -->\n{table}\n<!-- end -->"
-
-    return re.sub(
-        r"<!-- table ([\w ]+) -->\n.*?<!-- end -->", fill, page.read_text("utf-8"), flags=re.S
-    )
+    if computed := ", ".join(name for name, value in values.items() if value is COMPUTED):
+        raise ValueError(f"{computed} must be a plain literal, in the parameters of {path.name}")
+    return values

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..support import checks, plotting
+from .. import plotting
+from ..support import checks
 from .crowd import Crowd
 
 
@@ -32,15 +33,26 @@ class Film:
 
         Each walker has a line along its last `trail` steps. `ax.legend()` names the marks.
         """
+        from matplotlib.collections import LineCollection
+
         steps = len(self.found)
         step = steps if step is None else checks.count("step", step, 0, steps)
         first = max(0, step - checks.count("trail", trail, 0))
         ends, moves = self.positions[first + 1 : step + 1], self.headings[first + 1 : step + 1]
         segments = np.stack([ends - moves, ends], axis=2).reshape(-1, 2, 2)
         is_tagged = self.found[max(0, step - self.crowd.tag - 1) : step].sum(axis=0) > 0
-        ax = plotting.axes(ax)
-        plotting.crowd(ax, self.positions[step], is_tagged, segments, self.targets, **look)
-        ax.set(xlim=(0, self.crowd.size), ylim=(0, self.crowd.size))
+        ax, places, blue = plotting.axes(ax), self.positions[step], plotting.PATH["color"]
+        crosses = {"color": "0.5", "markersize": 3, "markeredgewidth": 0.6}
+        ax.plot(*self.targets.T, "+", label="Target", **crosses)
+        ax.add_collection(LineCollection(list(segments), color=blue, linewidth=0.5, alpha=0.5))
+        dots = {"linestyle": "", "markersize": 3} | plotting.full_names(look)
+        untagged = {"marker": "o", "color": blue, "label": "Walker"}
+        tagged = {"marker": "D", "color": plotting.FIND["color"], "label": "Tagged walker"}
+        ax.plot(*places[~is_tagged].T, **untagged | dots)
+        ax.plot(*places[is_tagged].T, **tagged | dots)
+        box = 0, self.crowd.size
+        ax.set(aspect="equal", xlabel="x", ylabel="y", xlim=box, ylim=box)
+        ax.spines[:].set_visible(True)
         return ax
 
     def __repr__(self) -> str:

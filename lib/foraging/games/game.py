@@ -42,7 +42,7 @@ class Game(Environment):
     state: Mapping[str, Any]
     world: World | None = None
 
-    revision = 1  # before this, a step meant whatever numba made of it
+    revision = 1  # version 0.2 did not check a step against Python, so its results may be wrong
 
     def __post_init__(self) -> None:
         percepts = checks.count("percepts", self.percepts, 1, 10**9)
@@ -143,7 +143,7 @@ class Game(Environment):
         """Further digits, declared types, and which values are lists."""
         program, values = self.program, [value for _, value in sorted(self.state.items())]
         finer = [*sorted(self.listed_fields), *finer_digits(values)]
-        if program.fine_key not in ("", program.key):
+        if program.fine_key != program.key:
             finer.append(program.fine_key)
         return sha256(repr(finer).encode())[:16] if finer else ""
 

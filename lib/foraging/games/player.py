@@ -62,7 +62,7 @@ class Player:
 
     def __setstate__(self, parts: dict[str, Any]) -> None:
         """A copy's world must draw from the copy's generator."""
-        vars(self).update({"_rows": Rows()} | parts)  # a player of version 0.3 has none
+        vars(self).update(parts)
         if self.targets:
             self.targets = with_rng(self.targets, self._rng)
 

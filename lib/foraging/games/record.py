@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import environment
+from .. import environment, plotting
 from ..kernels import draws
-from ..support import checks, plotting, threads
+from ..support import checks, threads
 from .game import Game
 from .kernels.learning import pick, running_sums
 from .player import Player

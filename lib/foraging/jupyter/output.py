@@ -1,108 +1,162 @@
-"""Saves figures, their numbers and tables."""
+"""The files of a figure or a table: PNG, PDF, CSV and Markdown."""
 
 import io
-import os
 import re
 import textwrap
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
+import numpy as np
 import pandas as pd
+from IPython.display import Image, display
 from matplotlib.figure import Figure
+from PIL import Image as Bitmap
 
-from ..studies import edits, routing
 from ..support import checks
 from ..support.digits import sha256
-from ..support.files import write_atomically
-from . import pictures, style
+from . import style
 
+SHADES = 2  # of 255: pictures this near differ only by the last bits of their coordinates
 MARKDOWN_SIGNS = re.compile(r"([\\`*\[\]<>|$&]|\b_|_\b)")
-Files = dict[str, bytes]
+FORMULA = re.compile(r"(^|[\n;\t])(?=\s*[=+@-])")  # a spreadsheet may begin a cell at each of these
+Files = dict[str, bytes]  # by their paths within a folder of figures
 
 
-def _render(figure: Figure, box: Any, kind: str, metadata: dict[str, Any] | None = None) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=200, bbox_inches=box, metadata=metadata)
-    return buffer.getvalue()
+class Table:
+    """Markdown, as tables/NAME.md. The README and the docs quote these files."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self.text, self.name = text, _checked_name(name)
+
+    def files(self, folder: Path, stamp: str) -> Files:
+        """Its file, with the stamp above the text."""
+        escaped = MARKDOWN_SIGNS.sub(r"\\\1", " ".join(stamp.split()))
+        text = f"**{escaped}**\n\n{self.text}" if escaped else self.text
+        return {f"tables/{self.name}.md": text.encode()}
+
+    def is_in(self, folder: Path) -> bool:
+        """Whether the folder has just this, with no stamp."""
+        return _has(folder, self.files(folder, ""))
 
 
-def _png_and_pdf(figure: Figure, box: Any, stored: Path) -> tuple[bytes, bytes]:
-    """The stored files if they show this figure. Raw pixels tell that sooner than a PDF would."""
-    if not (stored.exists() and pictures.has_pixels(stored, _render(figure, box, "rgba"))):
-        pdf = _render(figure, box, "pdf", {"CreationDate": None})
-        png = _render(figure, box, "png", {"PDF": sha256(pdf)})
-        if not pictures.is_same(stored, png):
-            return png, pdf
-    return stored.read_bytes(), stored.with_suffix(".pdf").read_bytes()
+class Picture:
+    """A figure as NAME.png and NAME.pdf, and its plotted numbers as data/NAME.csv."""
 
-
-def _csv(table: pd.DataFrame) -> bytes:
-    def inert(value: Any) -> Any:  # a spreadsheet would run such a text as a formula
-        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+@-]", value) else value
-
-    table = style.with_named_index(table)
-    texts = {name: table[name].map(inert) for name in table.select_dtypes(exclude="number")}
-    for name, column in texts.items():
-        table[name] = column
-    table = table.rename(columns=inert)
-    text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
-    return text.encode()
-
-
-class Output:
-    """Sets the style, and saves into `folder`. A `stamp` is printed on everything saved.
-
-    Edited code adds a stamp of its own, and never saves among the published figures.
-    """
-
-    def __init__(self, folder: str | os.PathLike[str], stamp: str = "") -> None:
-        self.folder = routing.folder_for("figures", checks.folder("figure_dir", folder))
-        edited = edits.found() and f"Edited code: {edits.found()}"
-        self.stamp = ". ".join(filter(None, [stamp, edited]))
-        style.use()
-
-    def figure(self, figure: Figure, name: str, data: pd.DataFrame | None = None) -> None:
-        """Save NAME.png and NAME.pdf, and the plotted numbers, `data`, as data/NAME.csv."""
-        self.write(self.figure_files(figure, name, data))
-
-    def text(self, text: str, name: str) -> None:
-        """Save Markdown as tables/NAME.md. The README and docs quote these files."""
-        self.write(self.text_files(text, name))
-
-    def figure_files(self, figure: Figure, name: str, data: pd.DataFrame | None) -> Files:
-        """The files of a figure. A picture that the folder already has keeps its bytes."""
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")  # laying out takes longer than drawing, so do it once
+    def __init__(self, figure: Figure, name: str, data: pd.DataFrame | None) -> None:
+        self.figure, self.name, self.data = figure, _checked_name(name), data
+        self.png = b""  # as it was last saved
+        if figure.axes and (engine := figure.get_layout_engine()):
+            engine.execute(figure)
         for legend in figure.legends:  # or it would move to the edge of the cropped picture
             if legend.get_bbox_to_anchor() is figure.bbox:
                 legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
-        if self.stamp:
-            lines = textwrap.fill(self.stamp, int(13 * figure.get_figwidth()))
-            look: Any = {"color": "#B00020", "weight": "bold", "parse_math": False}
-            above = (figure.get_tightbbox().y1 + 0.08) / figure.get_figheight()
-            figure.text(0.5, above, lines, ha="center", va="bottom", **look)
-        box = figure.get_tightbbox().padded(0.1)
-        png, pdf = _png_and_pdf(figure, box, self.folder / f"{name}.png")
-        files = {f"{name}.pdf": pdf, f"{name}.png": png}
-        if data is not None:
-            files[f"data/{name}.csv"] = _csv(data.assign(stamp=self.stamp) if self.stamp else data)
-        return files
 
-    def text_files(self, text: str, name: str) -> Files:
-        """The file of a table."""
-        if self.stamp:
-            one_line = " ".join(self.stamp.split())
-            escaped = MARKDOWN_SIGNS.sub(r"\\\1", one_line)
-            text = f"**{escaped}**\n\n{text}" if escaped else text
-        return {f"tables/{name}.md": text.encode()}
+    def _render(self, box: Any, kind: str, metadata: dict[str, Any] | None = None) -> bytes:
+        buffer = io.BytesIO()
+        with mpl.rc_context({"figure.constrained_layout.use": False}):
+            self.figure.set_layout_engine(None)  # with any engine, saving would draw it twice
+            self.figure.savefig(buffer, format=kind, dpi=200, bbox_inches=box, metadata=metadata)
+        return buffer.getvalue()
 
-    def would_replace(self, files: Files) -> bool:
-        """Whether one of the files exists with another content."""
-        paths = {self.folder / name: content for name, content in files.items()}
-        return any(path.exists() and path.read_bytes() != new for path, new in paths.items())
+    def _numbers(self, stamp: str) -> Files:
+        if self.data is None:
+            return {}
+        table = style.with_named_index(self.data)
+        return {f"data/{self.name}.csv": _csv(table.assign(stamp=stamp) if stamp else table)}
 
-    def write(self, files: Files) -> None:
-        """Put files in the folder."""
-        edits.check()
-        for name, content in files.items():
-            write_atomically(self.folder / name, content)
+    def files(self, folder: Path, stamp: str) -> Files:
+        """Its files, with the stamp on each. A picture that `folder` has keeps its bytes."""
+        stored = folder / f"{self.name}.png"
+        note = self._write_above(stamp) if stamp else None
+        box = self.figure.get_tightbbox().padded(0.1)
+        is_stored = stored.exists() and shows(stored, self._render(box, "rgba"))
+        if not is_stored:
+            pdf = self._render(box, "pdf", {"CreationDate": None})
+            self.png = self._render(box, "png", {"PDF": sha256(pdf)})
+        if is_stored or is_same(stored, self.png):
+            self.png, pdf = stored.read_bytes(), stored.with_suffix(".pdf").read_bytes()
+        if note:
+            note.remove()
+        return {f"{self.name}.pdf": pdf, f"{self.name}.png": self.png} | self._numbers(stamp)
+
+    def is_in(self, folder: Path) -> bool:
+        """Whether the folder has just this, with no stamp."""
+        return _has(folder, self._numbers("")) and _has(folder, self.files(folder, ""))
+
+    def _write_above(self, stamp: str) -> Any:
+        lines = textwrap.fill(stamp, int(13 * self.figure.get_figwidth()))
+        look: Any = {"color": "#B00020", "weight": "bold", "parse_math": False}
+        above = (self.figure.get_tightbbox().y1 + 0.08) / self.figure.get_figheight()
+        return self.figure.text(0.5, above, lines, ha="center", va="bottom", **look)
+
+    def show_as_saved(self) -> None:
+        """Have the notebook show the saved picture, unless the cell goes on to change it."""
+
+        def show() -> None:
+            del vars(self.figure)["_ipython_display_"]
+            display(self.figure if self.figure.stale else Image(self.png, retina=True))
+
+        self.figure.stale = False
+        vars(self.figure)["_ipython_display_"] = show
+
+
+def shows(png: Path, rgba: bytes, pdf_hash: str = "") -> bool:
+    """Whether a PNG file and its PDF belong together, and have these pixels or that PDF.
+
+    Either will do, since a last bit can change how a line is drawn in one format alone.
+    """
+    if not (png.exists() and png.with_suffix(".pdf").exists()):
+        return False
+    content, its_pdf = png.read_bytes(), sha256(png.with_suffix(".pdf").read_bytes())
+    try:
+        stored = Bitmap.open(io.BytesIO(content))
+        pixels = stored.tobytes()
+    except (OSError, ValueError):  # it is damaged
+        return False
+    if stored.info.get("PDF") != its_pdf or len(pixels) != len(rgba):
+        return False
+    if pixels == rgba or pdf_hash == its_pdf:
+        return True
+    shades = np.frombuffer(pixels, np.uint8).astype(np.int16) - np.frombuffer(rgba, np.uint8)
+    return bool(abs(shades).max() <= SHADES)
+
+
+def is_same(png: Path, other: bytes) -> bool:
+    """Whether a PNG file shows what another PNG does."""
+    bitmap = Bitmap.open(io.BytesIO(other))
+    return shows(png, bitmap.tobytes(), bitmap.info.get("PDF", ""))
+
+
+def new_to(folder: Path, files: Files) -> Files:
+    """Those of the files that the folder lacks, or has with another content."""
+    return {name: content for name, content in files.items() if not _has(folder, {name: content})}
+
+
+def _has(folder: Path, files: Files) -> bool:
+    paths = {folder / name: content for name, content in files.items()}
+    return all(path.exists() and path.read_bytes() == content for path, content in paths.items())
+
+
+def _checked_name(name: Any) -> str:
+    """A name without the ending that saving adds."""
+    path = Path(re.sub(r"(?i)\.(png|pdf|csv|md)$", "", str(name)))
+    if not path.name or path.is_absolute() or ".." in path.parts:
+        raise checks.error("name", name, "a plain name, like 'lead'; figure_dir sets the folder")
+    if re.fullmatch(r"(?i)\.(svg|eps|jpe?g|tiff?|gif|webp)", path.suffix):
+        raise checks.error("name", name, "that of a PNG or a PDF; figure.savefig writes others")
+    return path.as_posix()
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    def inert(value: Any) -> Any:
+        """A text that a spreadsheet keeps in one row, and does not run as a formula."""
+        if isinstance(value, Number) or pd.isna(value) is True:
+            return value
+        return FORMULA.sub(r"\1'", re.sub(r"\r\n?", "\n", str(value)))
+
+    for name in table.select_dtypes(exclude=["number", "datetime", "datetimetz", "timedelta"]):
+        table[name] = table[name].map(inert)
+    text = table.rename(columns=inert).to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    return text.encode()

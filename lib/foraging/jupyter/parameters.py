@@ -1,26 +1,26 @@
-"""Notebook parameters: reads their defaults, and coerces or refuses what is typed or passed."""
+"""A notebook's parameters: their literals, their kinds, and how they differ from the published."""
 
 import ast
 import difflib
 import os
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
 
 from ..support import checks, progress
 
-# These say where and how a run is made, and cannot change its numbers.
-PLACES = ("data_dir", "figure_dir", "scheduler")
+Parameters = dict[str, Any]
+PLACES = ("data_dir", "figure_dir", "scheduler")  # these cannot change a run's numbers
 INJECTED = "# Parameters\n"  # how papermill begins the cell of its overrides
+COMPUTED = ...  # stands for a value that is no literal
 _LITERAL = (ast.Constant, ast.List, ast.Tuple, ast.Set, ast.Dict, ast.UnaryOp, ast.BinOp)
-_NO_VALUE = (ast.Expr, ast.Pass, ast.Import, ast.ImportFrom)
 
 
-def _literal(node: ast.expr) -> Any:
+def _literal(node: Any) -> Any:
     """The value of a literal, or of arithmetic on literals such as 2**32."""
     for part in ast.walk(node):
         if isinstance(part, ast.expr) and not isinstance(part, _LITERAL):
@@ -28,63 +28,59 @@ def _literal(node: ast.expr) -> Any:
         is_power = isinstance(part, ast.BinOp) and isinstance(part.op, ast.Pow | ast.LShift)
         if is_power and abs(_literal(part.right)) > 1000:  # type: ignore[attr-defined]
             raise ValueError("too large to compute")
-    return eval(compile(ast.Expression(node), "<parameter>", "eval"), {"__builtins__": {}})
+    return eval(compile(ast.Expression(node), "<parameter>", "eval"))
 
 
-def _statements(source: str) -> list[ast.stmt]:
-    return ast.parse(re.sub(r"(?m)^[%!].*", "", source)).body  # without IPython's magics
-
-
-def _names(node: ast.AST) -> Iterator[str]:
-    """The names that a statement assigns, leaving out those local to a part of it."""
-    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-        yield node.id
-    elif not isinstance(node, ast.comprehension | ast.FunctionDef):
-        for child in ast.iter_child_nodes(node):
-            yield from _names(child)
-
-
-def _assign(statement: ast.stmt, values: dict[str, Any]) -> None:
-    if isinstance(statement, ast.AnnAssign) and statement.value is None:
-        return
-    if not isinstance(statement, ast.Assign | ast.AnnAssign):
-        raise ValueError("not a plain assignment")
-    targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
-    literal = {"__builtins__": {}, "_value": _literal(statement.value)}  # type: ignore[arg-type]
-    for target in targets:  # Python itself unpacks `a, b = 1, 2`
-        if any(isinstance(part, ast.Attribute | ast.Subscript) for part in ast.walk(target)):
-            raise ValueError("not a name")
-        exec(f"{ast.unparse(target)} = _value", literal, values)
-
-
-def assigned(source: str, strict: bool = True) -> dict[str, Any]:
-    """The literals that a cell assigns. Other values are refused, or None if not `strict`."""
-    values: dict[str, Any] = {}
-    for statement in _statements(source):
-        names = list(_names(statement))
-        try:
-            if names and not isinstance(statement, _NO_VALUE):
-                _assign(statement, values)
-        except (ValueError, TypeError, ArithmeticError):
-            if strict:
-                plain = isinstance(statement, ast.Assign | ast.AnnAssign)
-                given = ast.unparse(statement.value if plain else statement)  # type: ignore
-                raise checks.error(", ".join(names), given, "a plain literal") from None
-            values |= dict.fromkeys(names)
+def assigned(cell: str) -> Parameters:
+    """What a cell assigns. Only a plain assignment of a literal gives a value."""
+    values: Parameters = {}
+    for line in ast.parse(re.sub(r"(?m)^[%!].*", "", cell)).body:  # without IPython's magics
+        if isinstance(line, ast.FunctionDef | ast.Expr) or getattr(line, "value", line) is None:
+            continue
+        names = (node for node in ast.walk(line) if isinstance(node, ast.Name))
+        values |= {name.id: COMPUTED for name in names if isinstance(name.ctx, ast.Store)}
+        if isinstance(line, ast.Assign | ast.AnnAssign):
+            with suppress(ValueError, TypeError, ArithmeticError, NameError):
+                for target in line.targets if isinstance(line, ast.Assign) else [line.target]:
+                    exec(f"{ast.unparse(target)} = _", {"_": _literal(line.value)}, values)
     return values
 
 
-def coerce(given: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+def typed(namespace: Parameters) -> Parameters:
+    """What the parameters cell sets. It is the cell just above, whose text IPython calls `_i`.
+
+    If the set-up cell runs alone, the last answer stands; at first, all the plain values.
+    papermill puts its overrides in between, and those get the kinds of their defaults here.
+    """
+    cell, overrides = namespace.get("_i", ""), {}
+    if cell.startswith(INJECTED):
+        cell, overrides = namespace["_ii"], {name: namespace[name] for name in assigned(cell)}
+    with suppress(SyntaxError):
+        if "figure_dir" in (above := assigned(cell)):
+            namespace["_parameters"] = above
+    kinds = int | float | str | list | tuple
+    plain = {n: v for n, v in namespace.items() if isinstance(v, kinds) and n[0].islower()}
+    declared = namespace.setdefault("_parameters", plain)
+    namespace.update(coerce(overrides, declared))
+    return {name: namespace[name] for name in declared if name in namespace}
+
+
+def meant_by(name: str, known: Iterable[str], likeness: float = 0.8) -> str:
+    """The parameter that a name nearly is, or nothing."""
+    return "".join(difflib.get_close_matches(name.lower(), list(known), 1, likeness))
+
+
+def unknown(name: str, known: Iterable[str]) -> ValueError:
+    """The error for a name that is no parameter."""
+    hint = f" Did you mean {meant!r}?" if (meant := meant_by(name, known, 0.6)) else ""
+    return ValueError(f"unknown parameter {name!r}.{hint} The parameters are: {', '.join(known)}")
+
+
+def coerce(given: Parameters, defaults: Parameters) -> Parameters:
     """Give each value the kind of its default. "[1, 2]" and "1e-5" often arrive as text."""
-    for name in sorted(given.keys() - defaults.keys()):
-        close = difflib.get_close_matches(name, defaults, 1)
-        hint = f" Did you mean {close[0]!r}?" if close else ""
-        known = ", ".join(defaults)
-        raise ValueError(f"unknown parameter {name!r}.{hint} The parameters are: {known}")
-    values = {name: _like(name, value, defaults[name]) for name, value in given.items()}
-    if isinstance(defaults.get("seed"), int) and "seed" in values:
-        values["seed"] = checks.seed(values["seed"])
-    return values
+    if strangers := given.keys() - defaults.keys():
+        raise unknown(min(strangers), defaults)
+    return {name: _like(name, value, defaults[name]) for name, value in given.items()}
 
 
 def _read(text: str) -> Any:
@@ -118,35 +114,10 @@ def _like(name: str, value: Any, default: Any) -> Any:
         return value
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise checks.error(name, value, f"a number, like {default}")
+    if name == "seed":
+        return checks.seed(value)
     is_count = isinstance(default, int) and isinstance(value, float) and value.is_integer()
     return int(value) if is_count else value
-
-
-def declared(namespace: dict[str, Any]) -> dict[str, Any]:
-    """The literals of the parameters cell that ran last, by the kernel's history."""
-    for source in reversed(namespace.get("In", [])[:-1]):
-        if "figure_dir" in source and not source.startswith(INJECTED):
-            try:
-                if "figure_dir" in (values := assigned(source, strict=False)):
-                    return values
-            except SyntaxError:  # a cell that failed is in the history too
-                continue
-    return {}
-
-
-def check_parameters(namespace: dict[str, Any]) -> None:
-    """Call with `globals()` in the cell after a notebook's parameters.
-
-    papermill puts its overrides in a cell of their own between the two, and only warns of a name
-    that it does not know. This reads both cells from the kernel's history and does better.
-    """
-    history = namespace.get("In", [])
-    if len(history) >= 3 and history[-2].startswith(INJECTED):
-        parameters_cell, overrides_cell, _this_cell = history[-3:]
-        overrides = {name: namespace[name] for name in assigned(overrides_cell, strict=False)}
-        namespace.update(coerce(overrides, assigned(parameters_cell, strict=False)))
-    if isinstance(namespace.get("seed"), float):
-        namespace["seed"] = checks.seed(namespace["seed"])
 
 
 def _plain(value: Any) -> Any:
@@ -156,37 +127,38 @@ def _plain(value: Any) -> Any:
     return {str(k): _plain(v) for k, v in value.items()} if isinstance(value, dict) else value
 
 
-def changes(values: dict[str, Any], published: dict[str, Any]) -> dict[str, Any]:
-    """The parameters that make a run differ from the published one."""
-
-    def differs(name: str, value: Any) -> bool:
-        return name not in published or _plain(value) != _plain(published[name])
-
-    return {n: value for n, value in values.items() if n not in PLACES and differs(n, value)}
+def changes(values: Parameters, others: Parameters) -> Parameters:
+    """The values that could make a run differ from one with the others."""
+    numbers = {name: value for name, value in values.items() if name not in PLACES}
+    return {n: v for n, v in numbers.items() if n not in others or _plain(v) != _plain(others[n])}
 
 
-def _shown(value: Any) -> str:
-    """A whole path tells of the user's machine, so only its last part is shown."""
-    is_a_whole_path = isinstance(value, str | os.PathLike) and os.path.isabs(value)
-    return repr(os.path.basename(value) if is_a_whole_path else value)
+def for_a_preview(asked: Parameters, changed: Parameters, caps: Parameters) -> Parameters:
+    """The parameters within their caps: the largest value of a number, or the entries of a list.
+
+    A list that the user has changed stays whole. Another also keeps the entry that a changed
+    parameter picks, as `pictured_sight` does of `sights`.
+    """
+    reduced = dict(asked)
+    for name in caps.keys() & asked.keys():
+        if not isinstance(caps[name], list):
+            reduced[name] = min(asked[name], caps[name])
+        elif name not in changed and set(caps[name]) <= set(checks.several(asked[name])):
+            picks = [value for other, value in changed.items() if f"{other}s".endswith(f"_{name}")]
+            picked = [min(asked[name], key=lambda each: abs(each - pick)) for pick in picks]
+            reduced[name] = [each for each in asked[name] if each in caps[name] + picked]
+    return reduced
 
 
-def listed(values: dict[str, Any]) -> str:
+def listed(values: Parameters) -> str:
     """Such as "cutoffs = [2, 3], walks = 100", without those that change no number."""
+
+    def shown(value: Any) -> str:  # a whole path would tell of the user's machine
+        is_a_whole_path = isinstance(value, str | os.PathLike) and os.path.isabs(value)
+        return repr(os.path.basename(value) if is_a_whole_path else value)
+
     names = [name for name in values if name not in (*PLACES, "stamp", "preview")]
-    return ", ".join(f"{name} = {_shown(values[name])}" for name in names)
-
-
-def stamp_of(changed: dict[str, Any]) -> str:
-    """The words that mark the output of a run with these changes."""
-    sentences = []
-    if changed.get("stamp"):
-        sentences.append(changed["stamp"])
-    if changed.get("preview"):
-        sentences.append("Preview at a reduced scale")
-    if others := listed(changed):
-        sentences.append(f"Changed: {others}")
-    return ". ".join(sentences)
+    return ", ".join(f"{name} = {shown(values[name])}" for name in names)
 
 
 @contextmanager

@@ -1,4 +1,8 @@
-"""One run of a notebook: its parameters, its studies, and where its output may go."""
+"""One run of a notebook: its parameters, its studies, and the saving of what it shows.
+
+A run compares its parameters with the published ones. If they differ, its figures and new results
+go to custom/, and a figure that is not the published one is stamped with what changed.
+"""
 
 import json
 import os
@@ -11,81 +15,85 @@ from IPython.display import Markdown
 from matplotlib.figure import Figure
 
 from ..agent import Agent
-from ..observed.reading import withdrawn
-from ..studies import edits, fetching, project, routing
+from ..studies import cells, edits, fetching, project, routing, store
+from ..studies.routing import Case
 from ..studies.study import Study
-from ..support import checks, progress
+from ..support import checks, files
+from ..support.progress import say
 from . import parameters, style
-from .output import Files, Output
-from .preview import PREVIEW, capped, shortened
+from .output import Picture, Table, new_to
+from .parameters import Parameters, changes, listed
 
 R = TypeVar("R")
 SCALE = ("walks", "steps", "agents", "episodes", "samples", "effort", "seed", "scheduler")
-TIMES = Path(__file__).with_name("times.json")  # of the published runs; `make times` writes it
 AGENT = ("damping", "glow_damping", "initial_h")
+TIMES = Path(__file__).with_name("times.json")  # of the published runs; `make times` writes it
+# The most that a preview takes. It saves its time on the number of cases: with fewer episodes or
+# samples, or with two agents, it would be wrong in ways that no error bar shows.
+PREVIEW = {"walks": 1000, "agents": 5, "explorers": 5, "samples": 100, "effort": 0.5, "repeats": 10}
 
 
 class Run:
     """Make one with the notebook's name and `globals()`, in the cell after the parameters.
 
-    It checks the parameters, reduces them for a preview, and compares them with the published
-    ones. If they differ, figures and new results go to custom/, stamped with what changed. So do
-    those of edited code, and of a copy that has kept the original's name here.
-    `preview` gives the notebook's own caps for a preview, beside those of `preview.PREVIEW`: the
-    largest value of a number, or the entries to keep of a list.
+    `preview` gives the notebook's own caps for a preview, beside those of `PREVIEW`: the largest
+    value of a number, or the entries to keep of a list.
     """
 
     def __init__(self, name: str, namespace: dict[str, Any], **preview: Any) -> None:
         self.root = project.root()
-        record, file_name = project.published_parameters(self.root), _running_notebook() or name
-        if name not in record:  # such as the template's: the file's own name counts then
-            name = file_name
-        self._name, self._namespace = name, namespace
         project.warn_of_another_library(self.root)
         edits.check()
-        published = record.get(name, {})
-        asked = self._asked = _asked_parameters(namespace, published)
+        record, file_name = project.published_parameters(self.root), _running_notebook() or name
+        self._name = name if name in record else file_name  # the template's is not published
+        published, caps = record.get(self._name, {}), PREVIEW | preview
+        asked, others = _asked_parameters(namespace, published)
 
-        # A notebook that is not published has no changes, but may still be a preview or stamped.
-        reference = published or asked | {"preview": False, "stamp": ""}
-        self.changed = parameters.changes(asked, reference)
-        is_copy = bool(published) and file_name != name
-        self.is_published = bool(published) and not (self.changed or is_copy or edits.found())
-
-        self._caps = PREVIEW | preview
+        self.changed = changes(asked, published) if published else {}
         self.is_preview = bool(asked.get("preview"))
-        self.parameters = capped(asked, self._caps) if self.is_preview else dict(asked)
+        self.parameters, self._effective = asked, self.changed
+        if self.is_preview:
+            self.parameters = parameters.for_a_preview(asked, self.changed, caps)
+            usual = parameters.for_a_preview(published, {}, caps)
+            self._effective = changes({n: self.parameters[n] for n in self.changed}, usual)
         for parameter, value in self.parameters.items():
             # The notebook gets a copy of a list, so that we notice if it edits the list later.
             namespace[parameter] = list(value) if isinstance(value, list) else value
+        self._namespace, self._has_told_time = namespace, False
 
-        named = asked.get("figure_dir"), asked.get("data_dir")
-        self._places = routing.for_notebook(*named, self.is_published)
-        self.output = Output(self._places.figures, parameters.stamp_of(self.changed))
-        self._has_told_time = False
+        if not published or file_name != self._name:
+            self.case = Case.OWN
+        elif self.changed or edits.found():
+            self.case = Case.CHANGED
+        else:
+            is_under_a_command = "FORAGING_PROJECT" in os.environ
+            self.case = Case.PUBLISHING if is_under_a_command and not others else Case.LIVE
+        self.figures = routing.figures(self.case, asked.get("figure_dir"))
+        files.check_writable(self.figures)
+        style.use()
 
         if not published:
-            progress.say(f"Settings: {parameters.listed(self.parameters) or 'none'}")
-        if is_copy:
-            progress.say(
+            say(f"Settings: {listed(self.parameters) or 'none'}")
+        elif self.case is Case.OWN:
+            say(
                 f"{file_name} gives Run the name {name!r}, so it counts as a copy, and leaves "
                 f"data/ and figures/ alone. To publish it, write Run({file_name!r}, ...)."
             )
-        self._tells_saves = not published or self.output.folder == routing.folder_for("figures")
-        if self._tells_saves:
-            reason = self.output.stamp or "Not published yet"
-            progress.say(f"{reason}. The figures go to {self._shown(self.output.folder)}/.")
-        if self.is_preview and (lists := shortened(asked, self._caps)):
-            kept = " and ".join(f"{name} = {entries}" for name, entries in lists.items())
-            progress.say(f"To be quick and still right, this preview takes only {kept}.")
+        if others:
+            say(f"Not a parameter, so of no effect unless a cell reads it: {', '.join(others)}.")
+        if self.figures == routing.custom() / "figures":
+            reason = self._stamp() or "Not the published run"
+            say(f"{reason}. The figures go to {self._shown(self.figures)}/.")
+        if fewer := listed(changes(self.parameters, asked)):
+            say(f"To be quick and still right, this preview takes only {fewer}.")
 
     def study(self, **settings: Any) -> Study:
         """A Study at the scale of the notebook's parameters, or of `settings` where given."""
         given = self.parameters
         agent = Agent(**{name: given[name] for name in AGENT if name in given})
         scale = {name: given[name] for name in SCALE if name in given}
-        settings = {"folder": self._places.data, "agent": agent} | scale | settings
-        return Study(**settings)
+        folder = routing.data(self.case, given.get("data_dir"))
+        return Study(**{"folder": folder, "agent": agent} | scale | settings)
 
     def gather(self, request: Callable[[], R]) -> R:
         """Call `request`, which asks studies for results, once, and return what it returns.
@@ -95,8 +103,17 @@ class Run:
         """
         return fetching.gather(request, self._tell_time)
 
+    def stored(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """function(*arguments) as JSON gives it back, stored like a study's result.
+
+        The function's code, its helpers' and the values that they read all name the result, so
+        an edit to any of them has it computed again.
+        """
+        (result,) = self.study(scheduler=None).fetch([cells.task(function, arguments)])
+        return json.loads(result.attrs[store.JSON])
+
     def _tell_time(self, missing: str) -> None:
-        if self._has_told_time or progress.style() == "off":
+        if self._has_told_time:
             return
         self._has_told_time = True
         record, line = json.loads(TIMES.read_bytes()), f"Missing so far: {missing}."
@@ -105,7 +122,7 @@ class Run:
             line += f" From nothing, the published run took {took} on {record['cores']} cores."
             if seconds >= 90 and not self.is_preview:
                 line += " With preview = True it takes about a minute."
-        progress.say(line)
+        say(line)
 
     def file(self, name: str) -> Path:
         """The path of a file to read. A relative one starts at the notebook, or at the project."""
@@ -113,7 +130,9 @@ class Run:
 
     def save(self, figure: Figure, name: str, data: pd.DataFrame | None = None) -> None:
         """Save a figure as PNG and PDF, and its plotted numbers, `data`, as CSV."""
-        self._write(name, lambda output: output.figure_files(figure, name, data))
+        picture = Picture(figure, name, data)
+        self._write(picture)
+        picture.show_as_saved()
 
     def table(
         self, table: pd.DataFrame | str, name: str | None = None, *, not_in_preview: str = ""
@@ -126,44 +145,63 @@ class Run:
         if self.is_preview and not_in_preview:
             text = f"*Left out of this preview: {not_in_preview}.*\n"
         if name:
-            self._write(name, lambda output: output.text_files(text, name))
+            self._write(Table(text, name))
         return Markdown(text)
 
-    def _write(self, name: str, make: Callable[[Output], Files]) -> None:
-        if stale := self._edited_since():
-            progress.say(
-                f"{name} is not saved: {stale} changed after the set-up cell. Run all cells."
-            )
-            return
-        output, files = self.output, make(self.output)
-        is_diverted = not self._places.may_replace and output.would_replace(files)
-        if is_diverted:  # a cell was edited, or cells were run out of order
-            progress.say(f"{name} differs from the published one, which stays as it is.")
-            output = Output(routing.folder_for("figures"), "Differs from the published run")
-            files = make(output)
-        replaces = output.would_replace(files)
-        output.write(files)
-        if is_diverted or self._tells_saves or replaces:
-            saved = f"Saved in {self._shown(output.folder)}/: {', '.join(files)}."
-            progress.say(f"{saved} That replaced an earlier version." if replaces else saved)
+    def _stamp(self, item: Picture | Table | None = None) -> str:
+        """What marks an item of this run. The changes do only if it is not the published one."""
+        sentences = [self.parameters.get("stamp"), self.is_preview and "Preview at a reduced scale"]
+        changed = listed(self._effective)
+        if changed and not (item and item.is_in(self.root / "figures")):
+            sentences.append(f"Changed: {changed}")
+            if again := [name for name in self._set_again() if name in self._effective]:
+                sentences.append(f"Set again after the set-up cell: {', '.join(again)}")
+        sentences.append(edits.found() and f"Edited code: {edits.found()}")
+        return ". ".join(map(str, filter(None, sentences)))
+
+    def _set_again(self) -> Parameters:
+        """The parameters that a cell has given other values since this run was set up."""
+        return changes(
+            {name: self._namespace.get(name) for name in self.parameters}, self.parameters
+        )
+
+    def _write(self, item: Picture | Table) -> None:
+        edits.check()
+        folder, made = self.figures, item.files(self.figures, self._stamp(item))
+        may_replace = self.case is not Case.LIVE or self.parameters.get("figure_dir")
+        if _replaces(folder, made) and not may_replace:  # a cell was edited, or run out of order
+            say(f"{item.name} differs from the published one, which stays as it is.")
+            folder = routing.custom() / "figures"
+            made = item.files(folder, "Differs from the published run")
+        replaces = _replaces(folder, made)
+        for name, content in new_to(folder, made).items():
+            files.write_atomically(folder / name, content)
+        if replaces or self.case is Case.OWN or folder == routing.custom() / "figures":
+            saved = f"Saved in {self._shown(folder)}/: {', '.join(made)}."
+            say(f"{saved} That replaced an earlier version." if replaces else saved)
+        if again := ", ".join(self._set_again()):
+            say(f"The studies keep the {again} of the set-up cell. To change that, run all cells.")
 
     def _shown(self, folder: Path) -> Path:
         return folder.relative_to(self.root) if folder.is_relative_to(self.root) else folder
 
-    def _edited_since(self) -> str:
-        """The parameters that were given other values after this run was set up."""
-        now = {name: self._namespace.get(name) for name in self.parameters}
-        edited = parameters.changes(now, self.parameters)
-        return ", ".join(parameters.changes(edited, self._asked))
+
+def _replaces(folder: Path, made: dict[str, bytes]) -> bool:
+    return any((folder / name).exists() for name in new_to(folder, made))
 
 
-def _asked_parameters(namespace: dict[str, Any], published: dict[str, Any]) -> dict[str, Any]:
-    """The notebook's parameters as they stand, each of the same kind as its published value."""
-    parameters.check_parameters(namespace)
-    declared = parameters.declared(namespace) | published
-    asked = {name: namespace[name] for name in declared if name in namespace}
-    comparable = {name: value for name, value in asked.items() if name in published}
-    return asked | parameters.coerce(comparable, published)
+def _asked_parameters(namespace: Parameters, published: Parameters) -> tuple[Parameters, list[str]]:
+    """The parameters as they stand, and the other names that were set with them."""
+    typed = parameters.typed(namespace)
+    if not published:
+        return typed, []
+    others = [name for name in typed if name not in published]
+    for name in others:
+        if parameters.meant_by(name, published):
+            del namespace[name]  # or it would outlive the mending of the cell
+            raise parameters.unknown(name, published)
+    asked = {name: namespace[name] for name in published if name in namespace}
+    return parameters.coerce(asked, published), others
 
 
 def input_file(name: Any, root: Path) -> Path:
@@ -179,7 +217,6 @@ def input_file(name: Any, root: Path) -> Path:
         return found.pop()
     if (project.shipped() / path).is_file():
         return project.shipped() / path
-    withdrawn.explain(path)
     places = "" if path.is_absolute() else f" in {' or '.join(map(str, homes))}"
     raise ValueError(f"there is no file {name}{places}")
 

@@ -10,7 +10,6 @@ import pandas as pd
 
 # Notebooks format their numbers through this module too.
 from ..support.estimates import SIGMAS as SIGMAS
-from ..support.estimates import at_least as at_least
 from ..support.estimates import at_most as at_most
 from ..support.estimates import over as over
 from ..support.estimates import ratio as ratio
@@ -126,7 +125,7 @@ def markdown(table: pd.DataFrame) -> str:
     table = with_named_index(table)
     lines = [list(table.columns), ["---"] * table.shape[1], *table.astype(object).to_numpy()]
     cells = [[f"{v:g}" if isinstance(v, float) else str(v) for v in row] for row in lines]
-    cells = [[cell.replace("|", "\\|") for cell in row] for row in cells]
+    cells = [[" ".join(cell.splitlines()).replace("|", "\\|") for cell in row] for row in cells]
     return "".join("| " + " | ".join(row) + " |\n" for row in cells)
 
 

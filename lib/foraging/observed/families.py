@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from threadpoolctl import threadpool_limits
 
-from ..support.kaplan_meier import Flights
 from . import likelihood
+from .kaplan_meier import Flights
 from .laws import Exponential, Law, Mixture, PowerLaw, log_likelihood
 
 BETAS, TRUNCATED_BETAS = (0.003, 20.0), (-6.0, 20.0)  # the ranges that are searched

@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..policy import Policy
-from ..support import checks, flight_input
-from ..support.flight_input import Sample
-from ..support.kaplan_meier import Flights
-from . import families, goodness
+from ..support import checks
+from . import families, flight_input, goodness
+from .flight_input import Sample
+from .kaplan_meier import Flights
 from .laws import TruncatedLevy, log_likelihood
 
 COLUMNS = """beta beta_sem d1 d1_sem d2 d2_sem w1 w1_sem limit limit_high flights log_likelihood aic

@@ -7,7 +7,7 @@ expects of the flights at risk. That gives a χ², with a degree of freedom less
 import numpy as np
 from scipy.special import chdtrc
 
-from ..support.kaplan_meier import Flights, pool_edges
+from .kaplan_meier import Flights, pool_edges
 from .laws import Law
 
 LEAST_VARIANCE = 5  # of a pool's turns; pools are joined until they have it, for χ² to hold

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from ..policy import Policy
-from ..support.kaplan_meier import Flights
+from .kaplan_meier import Flights
 
 SUMMED = 1000  # terms of a power law's sum that are added up; an integral gives the others
 

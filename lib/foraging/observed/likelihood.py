@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from ..support.kaplan_meier import Flights
+from .kaplan_meier import Flights
 from .laws import Law, log_likelihood
 
 Function = Callable[[np.ndarray], float]

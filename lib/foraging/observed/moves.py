@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..support import checks
-from ..support.flight_input import LARGE_LOSS
+from .flight_input import LARGE_LOSS
 
 GAP_FACTOR = 2.5  # times the usual interval: one missed fix is no gap, and two in a row are
 # Each way to lose a part of a path, with what the user can do about it.

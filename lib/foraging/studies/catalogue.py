@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import xarray as xr
 
 from ..support import checks
 from . import edits, project, store
@@ -19,9 +18,9 @@ def catalogue(folder: str | os.PathLike[str] | None = None) -> pd.DataFrame:
 
     The columns are the file, its task and versions, every parameter (those of the world and the
     agent one by one), and each single number that it holds, such as the efficiency. `status` is
-    "current", "other code", "older model", "newer" or "damaged". An uncertain cutoff is named in
-    `cutoff_law`, and its `cutoff` is NaN. A relative folder that is not in the working directory
-    is looked for in the project.
+    "current", "other code", "older model", "may be wrong" (a game's, from version 0.2), "newer",
+    "damaged" or "unreadable". An uncertain cutoff is named in `cutoff_law`, and its `cutoff` is
+    NaN. A relative folder that is not in the working directory is looked for in the project.
     """
     place = project.published_data()[0] if folder is None else checks.folder("folder", folder)
     found = next((p for p in (place, project.root() / place) if p.is_dir()), None)
@@ -37,22 +36,25 @@ def catalogue(folder: str | os.PathLike[str] | None = None) -> pd.DataFrame:
 
 def _row(path: Path) -> dict[str, Any]:
     try:
-        result = xr.load_dataset(path.read_bytes(), engine="scipy")
-        row = {name: result.attrs[name] for name in ("task", "model_version", "format_version")}
+        result: Any = store.read(path)
+    except OSError:
+        return {"task": path.parent.name, "status": "unreadable"}
+    try:
+        row = {name: getattr(result, name) for name in ("task", "model_version", "format_version")}
         if row["format_version"] > store.FORMAT_VERSION:
             return row | {"status": "newer"}
-        for name, value in json.loads(result.attrs["parameters"]).items():
+        for name, value in json.loads(result.parameters).items():
             row |= _flat(value) if isinstance(value, dict) else {name: value}
-        if isinstance(row.get("cutoff"), str):
-            row["cutoff_law"], row["cutoff"] = row["cutoff"], None
-        if not store.is_intact(result):
-            return row | {"status": "damaged"}
-    except Exception:  # a parser can fail in any way on arbitrary bytes
+    except (AttributeError, ValueError):  # it is None, or its label is spoilt
         return {"task": path.parent.name, "status": "damaged"}
+    if isinstance(row.get("cutoff"), str):
+        row["cutoff_law"], row["cutoff"] = row["cutoff"], None
     if row["model_version"] < store.MODEL_VERSION:
         row["status"] = "older model"
     elif row["model_version"] > store.MODEL_VERSION:
         row["status"] = "newer"
+    elif {"step", "percepts"} <= row.keys() and "revision" not in result.attrs:
+        row["status"] = "may be wrong"
     elif row.get("edited_code", "") != edits.key():
         row["status"] = "other code"
     else:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from ..support import checks, threads
+from ..support import checks, progress, threads
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -78,7 +78,7 @@ def run(
     scheduler: Any, tasks: list[Task], deliver: Callable[[Task, xr.Dataset], None], label: str
 ) -> None:
     """Compute `tasks`, and hand each result to `deliver` as it arrives."""
-    with connect(scheduler) as client, threads.tracked(label, len(tasks)) as advance:
+    with connect(scheduler) as client, progress.tracked(label, len(tasks)) as advance:
         from distributed import as_completed
 
         if not client.nthreads():

@@ -1,6 +1,6 @@
 """Gets the results of tasks: loads those that are stored, and computes and stores the rest once."""
 
-import os
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,10 +9,10 @@ from typing import Any, NoReturn, TypeVar
 
 import xarray as xr
 
-from ..support import checks, context, files, progress, threads
+from ..support import context, files, progress, threads
 from . import cluster, edits, store
 from .store import Task
-from .tasks.kinds import Room, kind_of
+from .tasks.kinds import NAMES, check_arguments
 
 R = TypeVar("R")
 KEPT = "Interrupted. The finished results are kept; run again to go on from them."
@@ -42,7 +42,7 @@ def gather(request: Callable[[], R], on_missing: Callable[[str], object] | None 
 
     Before each of its stages that has to compute, `on_missing` is told what, in words.
     """
-    with context.changed(on_missing=on_missing), progress.one_display():
+    with context.changed(on_missing=on_missing, began=time.monotonic()):
         return request()
 
 
@@ -59,14 +59,13 @@ def if_stored(request: Callable[[], R]) -> R | None:
 
 
 def _load(folders: Sequence[Path], task: Task) -> xr.Dataset | None:
-    found = (store.load(folder, task, read_only=folder != folders[0]) for folder in folders)
+    found = (store.load(folder, task) for folder in folders)
     return next((result for result in found if result is not None), None)
 
 
 def _listed(tasks: list[Task]) -> str:
     """Such as "2 benchmarks, 1 agent"."""
-    kinds = (kind_of(task.function) for task in tasks)
-    counts = Counter((kind.singular, kind.plural) for kind in kinds)
+    counts = Counter(NAMES.get(task.function, ("result", "results")) for task in tasks)
     return ", ".join(f"{n} {one if n == 1 else many}" for (one, many), n in counts.items())
 
 
@@ -75,13 +74,11 @@ def _make(missing: list[Task], folder: Path, scheduler: Any, workers: int | None
     if context.current.on_missing:
         context.current.on_missing(_listed(missing))
     sharing_memory = 1 if scheduler else threads.worker_count(workers)
-    room = Room(workers=sharing_memory, jobs=min(sharing_memory, len(missing)))
     for task in missing:
-        if check := kind_of(task.function).check:
-            check(room, **task.arguments)
-    folder.mkdir(parents=True, exist_ok=True)
-    if not os.access(folder, os.W_OK):
-        raise checks.error("folder", str(folder), "writable, as some results are missing")
+        if task.function in NAMES:  # of a user's own, nothing is known
+            check_arguments(sharing_memory, min(sharing_memory, len(missing)), **task.arguments)
+    for place in {(folder / task.name).parent for task in missing}:
+        files.check_writable(place)
 
     label = f"Computing {_listed(missing)}"
     try:
@@ -105,7 +102,8 @@ def _on_threads(missing: list[Task], folder: Path, workers: int | None, label: s
 
     def settle(task: Task, wait: bool) -> None:
         with files.claim(folder / task.name, wait) as ours:
-            if ours and not store.has(folder, task):  # another run may have made it meanwhile
+            # Another run may have made it meanwhile.
+            if ours and store.load(folder, task, warn=False) is None:
                 with progress.redirected(partial(note, task)):
                     store.save(folder, task, task.compute())
             done[task] = float(ours)
@@ -115,7 +113,7 @@ def _on_threads(missing: list[Task], folder: Path, workers: int | None, label: s
         before, shown = shown, sum(done.values())
         advance(shown - before)
 
-    with threads.tracked(label, len(missing)) as advance:
+    with progress.tracked(label, len(missing)) as advance:
         show()
         threads.run(partial(settle, wait=False), missing, workers, on_wait=show)
         passed_over = [task for task in missing if done[task] < 1]

@@ -1,11 +1,9 @@
 """Stored results: one netCDF file for each task, named after what was asked."""
 
 import dataclasses
-import functools
 import hashlib
 import json
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,11 +11,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import environment
 from ..agent import Agent
 from ..cutoffs import Cutoffs
 from ..environment import Environment, OwnRule
-from ..policy import Policy
+from ..policy import Policy, Tabulated
 from ..support import checks, digits
 from ..support.files import write_atomically
 from ..world import World
@@ -26,7 +23,7 @@ from .tasks.kinds import identity
 
 FORMAT_VERSION = 1  # the layout of the files; raise it only with a migration
 MODEL_VERSION = 1  # raise it when any task gives other numbers for the same arguments
-
+JSON = "cell_json"  # the attribute that holds what a function of a notebook returned
 
 # The fields of format version 1. Later ones appear in a label only when not at their default.
 ALWAYS = {
@@ -37,8 +34,6 @@ ALWAYS = {
 
 class Task:
     """A call of a function in `tasks/`, or of the user's own, not yet made."""
-
-    edit = ""  # the key of edited code; a task that an earlier release pickled has none
 
     def __init__(self, function: Callable[..., xr.Dataset], **arguments: Any) -> None:
         self.function, self.arguments = function, arguments
@@ -62,10 +57,17 @@ class Task:
         world = self.arguments.get("world")
         return world.revision if isinstance(world, Environment) else 0
 
-    def labels(self) -> dict[str, str]:
-        """{file name: parameters}: where the result goes, then where earlier releases put it."""
-        old_name, old_parameters = self._label(_describe_as_before)
-        return {self.name: self.parameters, old_name: old_parameters}
+    @property
+    def names(self) -> list[str]:
+        """Where the result goes: the second place, if the first has one of a lower revision."""
+        revised = self.name.replace(".nc", f"-{self.revision}.nc")
+        return [self.name, revised] if self.revision else [self.name]
+
+    def labels(self) -> Iterator[tuple[str, str]]:
+        """Each file that may hold the result, with the parameters that it would show."""
+        yield from ((name, self.parameters) for name in self.names)
+        if any(isinstance(value, Tabulated) for value in self.arguments.values()):
+            yield self._label(_describe_to_the_bit)
 
     def compute(self) -> xr.Dataset:
         """Make the call, and label the result."""
@@ -115,17 +117,13 @@ def _describe(value: Any) -> Any:
     raise TypeError(f"cannot label a stored result with {value!r}")
 
 
-def _describe_as_before(value: Any) -> Any:
-    """Version 0.1 had every bit of a policy, and version 0.2 no fine print."""
-    if isinstance(value, Policy):
-        return value.exact_identity()
-    if isinstance(value, Environment) and not isinstance(value, World):
-        return value.label()
-    return _describe(value)
+def _describe_to_the_bit(value: Any) -> Any:
+    """Version 0.1 named its files by every bit of a table of turn probabilities."""
+    return value.exact_identity() if isinstance(value, Tabulated) else _describe(value)
 
 
 def _checksum(result: xr.Dataset) -> str:
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(result.attrs.get(JSON, "").encode())
     for name in sorted(map(str, result.variables)):
         variable = result.variables[name]
         values = np.asarray(variable.values, "<f8")
@@ -134,69 +132,50 @@ def _checksum(result: xr.Dataset) -> str:
     return digest.hexdigest()
 
 
-def save(folder: Path, task: Task, result: xr.Dataset) -> None:
-    """Store the result of `task`."""
-    write_atomically(folder / task.name, bytes(result.to_netcdf(engine="scipy")))
+def read(path: Path) -> xr.Dataset | None:
+    """What a file holds, or None if it is damaged. One of a newer format is not checked."""
+    content = path.read_bytes()
+    try:
+        result = xr.load_dataset(content, engine="scipy", decode_times=False)
+        is_newer = int(result.attrs["format_version"]) > FORMAT_VERSION
+        return result if is_newer or result.attrs["checksum"] == _checksum(result) else None
+    except (MemoryError, ImportError, PermissionError):  # these say nothing about the file
+        raise
+    except Exception:  # a parser can fail in any way on arbitrary bytes
+        return None
 
 
-def is_intact(result: xr.Dataset) -> bool:
-    """Whether a result's numbers are those that were stored."""
-    return result.attrs["checksum"] == _checksum(result)
+def _read_for(path: Path, parameters: str) -> xr.Dataset | None:
+    """As `read`, but a file with other parameters counts as damaged, and a newer one is refused."""
+    result = read(path)
+    if result is not None and (version := result.attrs["format_version"]) > FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {version}, but this foraging reads up to "
+            f"{FORMAT_VERSION}. Upgrade foraging, or use another data folder."
+        )
+    return result if result is not None and result.attrs.get("parameters") == parameters else None
 
 
-def has(folder: Path, task: Task) -> bool:
-    """Whether a sound file holds the result of `task`. Unlike `load`, this says nothing."""
-    with suppress(Exception):
-        _parse((folder / task.name).read_bytes(), task.parameters)
-        return True
-    return False
-
-
-def load(folder: Path, task: Task, read_only: bool = False) -> xr.Dataset | None:
-    """The result of `task`, or None. A damaged file is named, and copied if it will be replaced."""
-    for name, parameters in task.labels().items():
-        path = folder / name
-        try:
-            content = path.read_bytes()
-        except FileNotFoundError:
-            continue
-        try:
-            result = _parse(content, parameters)
-        except Exception as problem:  # a parser can fail in any way on arbitrary bytes
-            message = f"{path} is damaged and will be recomputed ({problem!r:.80})"
-            warnings.warn(message, stacklevel=2)
-            if not read_only:
-                with suppress(PermissionError):  # then it cannot be replaced either
-                    write_atomically(path.with_suffix(".damaged"), content)
-            continue
-        if (version := result.attrs["format_version"]) > FORMAT_VERSION:
-            raise ValueError(
-                f"{path} has format version {version}, but this foraging reads up to "
-                f"{FORMAT_VERSION}. Upgrade foraging, or use another data folder."
-            )
-        if name != task.name and "revision" in result.attrs:
-            continue  # it is of a like environment that has no fine print
-        if result.attrs.get("revision", 0) < task.revision:
-            _warn_if_in_doubt(task.arguments["world"], folder)
-        return result.copy(deep=True)
+def load(folder: Path, task: Task, warn: bool = True) -> xr.Dataset | None:
+    """The result of `task`, or None. This never writes."""
+    for name, parameters in task.labels():
+        with suppress(FileNotFoundError, NotADirectoryError):
+            result = _read_for(folder / name, parameters)
+            if result is None and warn:
+                checks.warn(f"{folder / name} is damaged, and is not used.")
+            if result is not None and result.attrs.get("revision", 0) >= task.revision:
+                return result
     return None
 
 
-def _warn_if_in_doubt(world: Environment, folder: Path) -> None:
-    if reason := _doubt(world):
-        checks.warn(
-            f"{folder} has results of {world} from an earlier version, which may be wrong. "
-            f"Use another folder to compute them anew. The reason: {reason}"
-        )
-
-
-_doubt = functools.lru_cache(64)(environment.doubt)  # a study asks once for each result
-
-
-@functools.lru_cache(1024)  # a notebook asks for the same results again and again
-def _parse(content: bytes, parameters: str) -> xr.Dataset:
-    result = xr.load_dataset(content, engine="scipy", decode_times=False)
-    readable = int(result.attrs["format_version"]) <= FORMAT_VERSION
-    if readable and not (result.attrs["parameters"] == parameters and is_intact(result)):
-        raise ValueError("its content does not match its label")
-    return result
+def save(folder: Path, task: Task, result: xr.Dataset) -> None:
+    """Store the result of `task`. A damaged file is renamed, and one of a lower revision stays."""
+    for path in (folder / name for name in task.names):
+        with suppress(FileNotFoundError):
+            there = _read_for(path, task.parameters)
+            if there is None:
+                path.replace(path.with_suffix(".damaged"))
+            elif there.attrs.get("revision", 0) < task.revision:
+                continue
+        write_atomically(path, bytes(result.to_netcdf(engine="scipy")))
+        return

@@ -68,7 +68,7 @@ class Study:
         }
         folder, also = self.folder, checks.several(self.also)
         if folder is None:
-            folder, also = routing.folder_for("data"), [*also, *project.published_data()]
+            folder, also = routing.custom() / "data", [*also, *project.published_data()]
         place = checks.folder("folder", folder)
         checked["folder"] = os.path.expanduser(folder) if isinstance(folder, str) else place
         checked["also"] = tuple(checks.folder("also", other) for other in also)
@@ -81,7 +81,7 @@ class Study:
 
     def fetch(self, wanted: Iterable[Task]) -> list[xr.Dataset]:
         """The results of `wanted`. Each one that is missing is stored as soon as it is done."""
-        folders = [routing.folder_for("data", self.folder), *map(Path, self.also)]
+        folders = [routing.allowed("data", self.folder), *map(Path, self.also)]
         return fetching.fetch(checks.several(wanted), folders, self.scheduler, self.workers)
 
     def _walking(self, function: Callable[..., xr.Dataset], **arguments: Any) -> Task:

@@ -13,7 +13,7 @@ class _Context(threading.local):
     stop = np.zeros(1, np.uint8)  # a flag, set when the work is no longer wanted
     quiet = False  # whether larger work shows the progress
     listener: Callable[[float], object] | None = None  # gets the progress, in place of a display
-    display: Any = None  # on which several pieces of work show their progress in turn
+    began = 0.0  # when that work did, if it is shown in stages
     on_missing: Callable[[str], object] | None = None  # hears of results that are not stored
 
 

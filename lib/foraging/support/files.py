@@ -1,6 +1,8 @@
 """Files that several runs may write at once, and that a killed run cannot leave half done."""
 
+import functools
 import os
+import tempfile
 import time
 import uuid
 from collections.abc import Iterator
@@ -12,21 +14,45 @@ import filelock
 from . import threads
 
 
+def check_writable(folder: Path) -> None:
+    """Refuse a folder in which no file could be made. It need not exist yet."""
+    nearest = next(level for level in (folder, *folder.parents) if os.path.lexists(level))
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise ValueError(f"the folder {folder} must be writable: {error.strerror}") from None
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Readers see the old file or the new one, never a part, whatever happens to this process."""
     path.parent.mkdir(parents=True, exist_ok=True)
+    _sweep(path.parent)
     aside = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
     try:
-        with aside.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        aside.replace(path)
+        while True:
+            with aside.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(FileNotFoundError):  # another run has swept it away, so write it again
+                os.replace(aside, path)
+                return
     except OSError as error:  # that of a full disk names no file
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         with suppress(OSError):
             aside.unlink()
+
+
+@functools.cache
+def _sweep(folder: Path) -> None:
+    """Delete what killed runs have left, when this process first writes to a folder."""
+    with suppress(OSError):
+        for part in folder.glob(f".*.{'[0-9a-f]' * 32}.part"):
+            part.unlink(missing_ok=True)
+        for marker in folder.glob(".*.nc.lock"):
+            with claim(folder / marker.stem[1:], wait=False):
+                pass  # a claim that was free goes as it ends
 
 
 @contextmanager

@@ -1,57 +1,30 @@
 """The cores and the memory that this process may use, within a container's limits."""
 
 import functools
-import math
-import os
 import sys
-from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
+import joblib
 import psutil
 
 MEMBERSHIPS, GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+LIMIT_FILES = {"": "memory.max", "memory": "memory.limit_in_bytes"}  # of versions 2 and 1
 
-
-def _words(path: Path) -> list[str]:
-    try:
-        return path.read_text().split()
-    except (OSError, ValueError):
-        return []
-
-
-def _groups(controller: str) -> Iterator[Path]:
-    """The folders of this process's control groups, of version 1 or 2, and of all above them."""
-    for line in _words(MEMBERSHIPS):
-        controllers, _, place = line.partition(":")[2].partition(":")
-        if controllers == "" or controller in controllers.split(","):
-            inner = Path(place.lstrip("/"))
-            mount = GROUPS / controller if controllers else GROUPS
-            yield from (mount / level for level in (inner, *inner.parents))
-
-
-@functools.cache
-def _quota() -> float:
-    shares = [math.inf]
-    for group in _groups("cpu"):
-        version_1 = _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
-        match _words(group / "cpu.max") or version_1:
-            case [time, period] if time.isdigit():  # otherwise "max" or "-1"
-                shares.append(int(time) / int(period))
-    return min(shares)
-
-
-def cores() -> int:
-    """How many threads can run at once."""
-    seen = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(1, math.ceil(min(seen or 1, _quota())))
+cores = functools.cache(joblib.cpu_count)
 
 
 @functools.cache
 def _shared_memory() -> int:
+    """The machine's, or the lowest limit of this process's control group and those above it."""
     limits = [psutil.virtual_memory().total]
-    for group in _groups("memory"):
-        words = _words(group / "memory.max") + _words(group / "memory.limit_in_bytes")
-        limits += [int(word) for word in words if word.isdigit()]
+    for line in MEMBERSHIPS.read_text().splitlines() if MEMBERSHIPS.exists() else []:
+        _, controller, place = line.split(":", 2)
+        group = Path(place.lstrip("/"))
+        for level in (group, *group.parents) if controller in LIMIT_FILES else ():
+            with suppress(OSError, ValueError):  # it has no limit
+                file = GROUPS / controller / level / LIMIT_FILES[controller]
+                limits.append(int(file.read_text()))
     return min(limits)
 
 

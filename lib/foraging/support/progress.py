@@ -1,13 +1,10 @@
-"""Progress and time left: a bar in JupyterLab or a terminal, sparse lines anywhere else."""
+"""Progress, by tqdm: a bar in JupyterLab or a terminal, and sparse lines anywhere else."""
 
-import html
-import json
 import os
-import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from tqdm import tqdm
@@ -16,25 +13,12 @@ from . import context
 
 QUIET_SECONDS = 2.0  # shorter work shows nothing
 BAR_SECONDS, LINE_SECONDS = 0.5, 15.0  # between two reports
-
-# "Run All" scrolls past a cell's bar, so the same news is put in a corner of the window. It goes
-# away by itself, in case the kernel dies.
-CORNER = """
-const note = document.getElementById("foraging-progress")
-  ?? document.body.appendChild(document.createElement("div"));
-note.id = "foraging-progress";
-note.style.cssText = "position: fixed; right: 24px; bottom: 36px; z-index: 10000; max-width: 60vw;"
-  + "padding: 8px 14px; border-radius: 6px; background: #01537f; color: white;"
-  + "font: 14px sans-serif; pointer-events: none";
-note.textContent = %s;
-clearTimeout(note.timer);
-note.timer = setTimeout(() => note.remove(), 4000);
-"""
+BAR = "{desc}: {percentage:.0f}% |{bar:20}| {remaining} left"
+LINE = "{desc}: {percentage:.0f}%, {remaining} left"
 
 
 def _in_kernel() -> bool:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return hasattr(shell, "kernel")
+    return "ipykernel" in type(sys.stdout).__module__
 
 
 def style() -> str:
@@ -43,9 +27,25 @@ def style() -> str:
     return os.environ.get("FORAGING_PROGRESS", "bar" if watched else "lines")
 
 
+def _stream() -> Any:
+    """A notebook would colour stderr as an error."""
+    return sys.stdout if _in_kernel() and style() == "bar" else sys.stderr
+
+
 def say(line: str) -> None:
-    """Tell the user one line, in a way that a notebook does not colour as an error."""
-    print(line, file=sys.stdout if _in_kernel() and style() == "bar" else sys.stderr, flush=True)
+    """Tell the user one line."""
+    print(line, file=_stream(), flush=True)
+
+
+class _Lines:
+    """A file for tqdm that lets a report through now and then, on a line of its own."""
+
+    due = 0.0
+
+    def write(self, report: str) -> None:
+        if report.strip() and time.monotonic() >= _Lines.due:
+            _Lines.due = time.monotonic() + LINE_SECONDS
+            say(report.strip())
 
 
 def redirected(listener: Callable[[float], object]) -> AbstractContextManager[None]:
@@ -53,74 +53,33 @@ def redirected(listener: Callable[[float], object]) -> AbstractContextManager[No
     return context.changed(listener=listener, quiet=False)
 
 
-class _Display:
-    """Shows work once it has lasted a while. Afterwards only lines stay, and never a bar."""
-
-    def __init__(self) -> None:
-        self._style, self._due = style(), time.monotonic() + QUIET_SECONDS
-        self._outputs: list[Any] = []  # in a notebook
-        self._width = 0  # of the bar in a terminal
-
-    def show(self, text: str, share: float) -> None:
-        if time.monotonic() < self._due:
-            return
-        self._due = time.monotonic() + (BAR_SECONDS if self._style == "bar" else LINE_SECONDS)
-        if self._style == "lines":
-            say(text)
-        elif self._style == "bar" and _in_kernel():
-            # Plain HTML, since a widget turns into an error message in a saved notebook.
-            bar = f'<progress value="{share:.3f}"></progress> {html.escape(text)}'
-            self._put({"text/html": bar}, {"application/javascript": CORNER % json.dumps(text)})
-        elif self._style == "bar":
-            self._width = shutil.get_terminal_size().columns - 1
-            bar = tqdm.format_meter(share, 1, 0, self._width, text, bar_format="{desc} |{bar}|")
-            print(bar, end="\r", file=sys.stderr, flush=True)
-
-    def _put(self, *contents: dict[str, str]) -> None:
-        from IPython.display import DisplayHandle
-
-        is_new = not self._outputs
-        self._outputs = self._outputs or [DisplayHandle() for _ in contents]
-        for output, content in zip(self._outputs, contents):
-            show = output.display if is_new else output.update
-            show(content | {"text/plain": ""}, raw=True)
-
-    def close(self) -> None:
-        if self._outputs:
-            self._put({}, {})
-        if self._width:
-            print(" " * self._width, end="\r", file=sys.stderr, flush=True)
-
-
 @contextmanager
-def one_display() -> Iterator[_Display]:
-    """All work inside shows on one display, so that many short pieces do not pass in silence."""
-    if context.current.display:
-        yield context.current.display
-    else:
-        with closing(_Display()) as display, context.changed(display=display):
-            yield display
-
-
-@contextmanager
-def progress(label: str | None, total: float) -> Iterator[Callable[[float], object]]:
-    """Yields a function to call with each amount of work done. No label, no display."""
-    listener = context.current.listener
-    start = first = done = 0.0
+def tracked(label: str | None, total: float) -> Iterator[Callable[[float], object]]:
+    """Yields a function to call with each amount done. Only the outermost work is shown."""
+    is_outermost = bool(label) and not context.current.quiet
+    listener = context.current.listener if is_outermost else None
+    waited = time.monotonic() - context.current.began if context.current.began else 0
+    done = 0.0
 
     def advance(amount: float) -> None:
-        nonlocal start, first, done
-        done += amount
-        if not first:  # the clock starts after the first piece, which may have had to compile
-            start, first = time.monotonic(), done
-        if label and listener:
+        nonlocal done
+        done = min(total, done + amount)
+        if 0 < done < total:  # before and after, there is no time left to tell
+            bar.update(done - bar.n)
+        if listener:
             listener(done / (total or 1))
-        elif label and done < total:
-            text = f"{label}: {done / total:.0%}"
-            if done > first:
-                seconds = (time.monotonic() - start) * (total - done) / (done - first)
-                text += f", {tqdm.format_interval(seconds)} left"
-            display.show(text, done / total)
 
-    with one_display() as display:
+    bar = tqdm(
+        desc=label,
+        total=total,
+        disable=not is_outermost or bool(listener) or style() == "off",
+        file=_stream() if style() == "bar" else _Lines(),
+        bar_format=BAR if style() == "bar" else LINE,
+        delay=max(1e-3, QUIET_SECONDS - waited),
+        mininterval=BAR_SECONDS,
+        miniters=0,
+        smoothing=0,
+        leave=False,
+    )
+    with context.changed(quiet=True), bar:
         yield advance

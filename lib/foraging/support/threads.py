@@ -6,9 +6,9 @@ worker's cores and shows no progress of its own.
 """
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -16,7 +16,7 @@ import numpy as np
 from numba.core import event
 
 from . import checks, context, machine
-from .progress import progress
+from .progress import tracked
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -73,14 +73,6 @@ def _unless_stopped(function: Callable[[T], R], item: T) -> R:
 def stopped_by(flag: np.ndarray) -> AbstractContextManager[None]:
     """Let another thread stop the work done inside, by setting the uint8 `flag[0]`."""
     return context.changed(stop=flag)
-
-
-@contextmanager
-def tracked(label: str | None, total: float) -> Iterator[Callable[[float], object]]:
-    """Like `progress`, but only the outermost piece of work is shown."""
-    shown = None if context.current.quiet else label
-    with context.changed(quiet=True), progress(shown, total) as advance:
-        yield advance
 
 
 def call(function: Callable[[], R]) -> R:

@@ -133,9 +133,8 @@ class Compiled:
 
 def _step_key(game: Game) -> Any:
     """Games that differ only in the values of their state or their world share their code."""
-    program = game.program
     layout = first_state(game.fields).dtype, game.listed_fields
-    return program.exact_key or id(program), layout, game.world is not None
+    return game.program.exact_key, layout, game.world is not None
 
 
 def compiled(game: Game) -> Compiled:
@@ -152,7 +151,6 @@ def compiled(game: Game) -> Compiled:
                 with suppress(GameError):
                     best = compile_step(game, counts_references=False)
             _compiled[key] = best
-            _compiled[key, "program"] = game.program  # keeps its id from being used again
         return _compiled[key]
 
 

@@ -61,15 +61,13 @@ def _converter(dtype: Any) -> Any:
 class Mender:
     """Mends one game. Each method returns whether it has changed the operation.
 
-    `listed` names the fields that were given as lists. `reinterpreted` collects the lines whose
-    numbers may differ from those that numba alone gives, and `elementwise` those where Python
-    would make a list longer.
+    `listed` names the fields that were given as lists. `elementwise` collects the lines where
+    Python would make a list longer.
     """
 
     def __init__(self, listed: Collection[str]) -> None:
         self.listed = listed
         self.rows = RowWatch(_as_list, _copy_list)
-        self.reinterpreted: list[tuple[str, int]] = []
         self.elementwise: set[tuple[str, int]] = set()
 
     def mend(self, body: Body) -> None:
@@ -93,7 +91,6 @@ class Mender:
             body.infer_types()
             waiting = [o for o in body.operations() if o.statement not in body.finished]
             is_changed = any(self._apply(method, waiting) for method in methods)
-        self.reinterpreted += [o.place for o in body.operations() if _is_unusual_draw(o)]
 
     def _apply(self, method: Callable[[Operation], bool], operations: list[Operation]) -> bool:
         if method == self._declared:  # one such helper may be given the result of another
@@ -153,7 +150,6 @@ class Mender:
         operation.before(guards.same_shape, old, new)
         operation.substitute(value, new)
         operation.body.finished.add(operation.statement)
-        self.reinterpreted.append(operation.place)
         return True
 
     def _list(self, operation: Operation) -> bool:
@@ -176,7 +172,6 @@ class Mender:
         if (joins or repeats) and are_fixed:
             list_first = operands if isinstance(kinds[0], ListedType) else operands[::-1]
             operation.replace(_joined if joins else _repeated, *list_first)
-            self.reinterpreted.append(operation.place)
             return True
         compares = function in (operator.eq, operator.ne) and not has_array
         orders = function in ORDERS and are_lists
@@ -203,7 +198,6 @@ class Mender:
         if isinstance(index, types.SliceType) and listed.mutable:
             self.rows.see(operation)
             operation.convert_result(_copy_list)
-            self.reinterpreted.append(operation.place)
         elif isinstance(index, types.SliceType | types.Integer) or index == types.unknown:
             operation.convert_result(_as_list)
         else:
@@ -223,7 +217,6 @@ class Mender:
             return False
         real = [operation.before(float, operand) for operand in (base, exponent)]
         operation.replace(operator.pow, *real)
-        self.reinterpreted.append(operation.place)
         return True
 
     def _declared(self, operation: Operation) -> bool:
@@ -248,7 +241,6 @@ class Mender:
         operation.body.finished.add(operation.statement)
         if of_result:
             operation.convert_result(of_result)
-        self.reinterpreted.append(operation.place)
         return True
 
     def _copy_array(self, operation: Operation) -> bool:
@@ -275,7 +267,6 @@ class Mender:
             problem = "numba would round these bounds; write np.clip(a, low, high), without names"
             raise mistake(problem, operation.place)
         operation.replace(np.clip, operation.before(_converter(np.float64), array), *bounds)
-        self.reinterpreted.append(operation.place)
         return True
 
     def _overlap(self, operation: Operation) -> bool:
@@ -285,7 +276,6 @@ class Mender:
         right = operation.operands[1]
         operation.substitute(right, operation.before(_copy, right))
         operation.body.finished.add(operation.statement)
-        self.reinterpreted.append(operation.place)
         return True
 
     def _unpack(self, operation: Operation) -> bool:
@@ -295,15 +285,6 @@ class Mender:
         value = operation.operands[1]
         operation.substitute(value, operation.before(_only_number, value))
         return True
-
-
-def _is_unusual_draw(operation: Operation) -> bool:
-    """`rng.normal` of arrays, or `rng.integers` of real numbers. `draws.py` has their rules."""
-    if operation.function is not None or operation.name not in ("normal", "integers"):
-        return False
-    given = [*operation.types[1:3], *map(operation.body.type_of, operation.keywords.values())]
-    usual = REAL if operation.name == "normal" else WHOLE
-    return not all(isinstance(kind, usual) for kind in given)
 
 
 def _may_overlap(operation: Operation) -> bool:

@@ -31,7 +31,7 @@ ADVICE = (
     "Step through it with fg.Player(game), and write that line with plain int, float and arrays"
 )
 
-_passed: dict[str, Exception | None] = {}  # each game, and the error that its trial ended with
+_passed: set[str] = set()  # the games that have had their trial
 
 
 class Stepper:
@@ -62,7 +62,8 @@ def check(game: Game) -> None:
         if key not in _passed:
             code = compiler.compiled(game)
             with trial(code.rules, [game.program]):
-                _passed[key] = _compare(game, code)
+                _compare(game, code)
+            _passed.add(key)
 
 
 @contextmanager
@@ -76,22 +77,8 @@ def trial(rules: compiler.Rules, programs: Collection[Program]) -> Iterator[None
         yield
 
 
-def doubt(game: Game) -> str:
-    """Version 0.2 ran a step as numba has it, and unchecked."""
-    try:
-        check(game)
-    except GameError as error:
-        return f"it is now refused: {error}"
-    ending = _passed[game.exact_text()]
-    if ending and not isinstance(ending, IndexError | ZeroDivisionError):  # 0.2 raised these too
-        return f"some of its walks are now refused: {ending}"
-    if places := sorted(set(compiler.compiled(game).rules.mender.reinterpreted)):
-        return str(mistake("that version could give these lines another meaning:", *places))
-    return ""
-
-
-def _compare(game: Game, code: compiler.Compiled) -> Exception | None:
-    """Raise at a difference. A step that fails ends the comparison, and its error is returned."""
+def _compare(game: Game, code: compiler.Compiled) -> None:
+    """Raise at a difference. A step that fails ends the comparison."""
     (stream,) = streams(1, 0, "replay")
     actions = np.random.default_rng(stream).integers(game.actions, size=STEPS)
     actions[STEPS // 2 :] = np.repeat(actions, RUN)[: STEPS - STEPS // 2]
@@ -101,8 +88,8 @@ def _compare(game: Game, code: compiler.Compiled) -> Exception | None:
         threads.check_stop()
         try:
             answer = stepper.step(action)
-        except Exception as error:  # the user's walks may never get here; if they do, they fail
-            return error.with_traceback(None)
+        except Exception:  # the user's walks may never get here; if they do, they fail
+            return
         if problem_with(answer, game):
             break
         fields = code.layout.read(stepper.s)
@@ -116,7 +103,6 @@ def _compare(game: Game, code: compiler.Compiled) -> Exception | None:
             seconds += time.thread_time() - start
         if seconds > SECONDS:
             break
-    return None
 
 
 class Referee(NamedTuple):

@@ -28,13 +28,6 @@ def _footprint(game: Game, steps: int) -> Footprint:
     )
 
 
-@environment.doubt.register
-def _doubt(game: Game) -> str:
-    from . import replay
-
-    return replay.doubt(game)
-
-
 def play(game: Game, actor: Any, kind: str | Hooks, rows: np.ndarray, steps: int) -> np.ndarray:
     """The total reward of an episode for each of the streams in `rows`.
 

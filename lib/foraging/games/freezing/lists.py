@@ -18,7 +18,7 @@ AMBIGUOUS = (
     "this means one thing for a list and another for an array. To work on each number, give the "
     "global or the field as np.array([...]); otherwise write a loop"
 )
-# `s.pos += s.velocity` has only one useful meaning, and released games rely on it.
+# `s.pos += s.velocity` has only one useful meaning.
 NO_LONGER = (
     "Python would make this list longer, but in a game the line works on each number. "
     "Give the field as np.array([...]) to say so"

@@ -38,8 +38,8 @@ class Program:
     function: FunctionType
     key: str
     codes: tuple[CodeType, ...]  # the function's and its helpers'
-    fine_key: str = ""  # a game that version 0.2 pickled lacks these two
-    exact_key: str = ""
+    fine_key: str
+    exact_key: str
 
     def owns(self, file: str, line: int) -> bool:
         """Whether a line is the user's."""

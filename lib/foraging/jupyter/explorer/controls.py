@@ -120,6 +120,9 @@ class Explorer(widgets.VBox):
         self.stop_button.on_click(lambda _: self._halt("Stopped."))
         self._begin(self._show)
 
+    def __repr__(self) -> str:
+        return "The explorer needs a running kernel. Run all cells to start it."
+
     def wait(self) -> None:
         """Return when the present work is done."""
         if self._thread:

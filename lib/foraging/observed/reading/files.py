@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import IO, Any
 
 from ...support import checks
-from . import withdrawn
 
 MAX_BYTES = 5 * 10**9  # of text, after unpacking
 MAX_ROWS = 20_000_000
@@ -39,7 +38,6 @@ A_SPREADSHEET = "is a spreadsheet. Save it as CSV, or pass the table that pandas
 def text_of(path: Path, encoding: str | None) -> Iterator[IO[str]]:
     """The file's text, with its line ends as they are."""
     if not path.is_file():
-        withdrawn.explain(path)
         raise checks.error("path_or_table", str(path), "a table, or the path of a file that exists")
     check_size(path, n_bytes=path.stat().st_size)
     try:

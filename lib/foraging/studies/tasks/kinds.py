@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,22 +14,13 @@ from ...support import checks, digits, seeds
 from ...world import World
 
 F = TypeVar("F", bound=Callable[..., Any])
+NAMES: dict[Callable[..., Any], tuple[str, str]] = {}  # of one result and of several, by task
 EMPTY = World(cutoff=1, size=1e9, n_targets=1)  # where a task walks that is given no world
 
 
-class Room(NamedTuple):
-    """The threads that share one machine's memory, and the tasks that run on them at once."""
-
-    workers: int
-    jobs: int
-
-    def check(self, world: Environment, walks: int, steps: int, checkpoints: int = 0) -> None:
-        """Refuse a task that does not fit here."""
-        limits.check_memory(world, self.workers, walks, steps, checkpoints, self.jobs)
-
-
 def check_arguments(
-    room: Room,
+    workers: int,
+    jobs: int,
     world: Environment = EMPTY,
     walks: int = 0,
     steps: int = 0,
@@ -37,7 +28,10 @@ def check_arguments(
     counters: int = 0,
     **others: Any,
 ) -> None:
-    """Refuse what a task would refuse. In all of ours, arguments of one name mean the same."""
+    """Refuse what a task would refuse, if `jobs` of them share the memory of `workers` threads.
+
+    In all of ours, arguments of one name mean the same.
+    """
     environment.checked(world)
     if "policy" in others:
         world.checked_policy(others["policy"])
@@ -47,34 +41,18 @@ def check_arguments(
         checks.instance("expert", others["expert"], Policy)
     if others.get("start") is not None:
         checks.instance("start", others["start"], Policy)
-    room.check(world, walks, steps, len(checkpoints))
-    checks.fits("counters", counters, room.jobs * limits.STEP_BYTES * counters)
+    limits.check_memory(world, workers, walks, steps, len(checkpoints), jobs)
+    checks.fits("counters", counters, jobs * limits.STEP_BYTES * counters)
 
 
-class Kind(NamedTuple):
-    """`check` takes a Room, and the task's arguments after that."""
-
-    singular: str = "result"
-    plural: str = "results"
-    check: Callable[..., None] | None = None
-
-
-def task(
-    singular: str, plural: str, check: Callable[..., None] = check_arguments, cost: Any = None
-) -> Callable[[F], F]:
-    """Attach its Kind to a task's function. `cost`, which version 0.3 took, is ignored."""
+def task(singular: str, plural: str) -> Callable[[F], F]:
+    """Give a task of ours its names for messages. It then gets `check_arguments` too."""
 
     def attach(function: F) -> F:
-        vars(function)["kind"] = Kind(singular, plural, check)
+        NAMES[function] = singular, plural
         return function
 
     return attach
-
-
-def kind_of(function: Callable[..., Any]) -> Kind:
-    """Of a user's own function, nothing is known."""
-    kind = getattr(function, "kind", None)
-    return kind if isinstance(kind, Kind) else Kind()
 
 
 def identity(policy: Policy | np.ndarray) -> str:
