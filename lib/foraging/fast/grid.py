@@ -30,15 +30,22 @@ def next_power_of_two(n: int) -> int:
     return 1 << (n - 1).bit_length()
 
 
-def plan(world: World, copies: int = 1) -> Plan:
+def plan(world: World, copies: int = 1, listed: float = LISTED) -> Plan:
     """Cut the grid, and check that `copies` of it fit in memory."""
     checks.instance("world", world, World)
-    window = max(math.sqrt(LISTED / world.density), 4 * world.radius)  # the side that a cell lists
+    window = max(math.sqrt(listed / world.density), 4 * world.radius)  # the side that a cell lists
     fewest_cells = math.ceil(world.size / (0.6 * window))
     cells = next_power_of_two(fewest_cells)
     cell_side = world.size / cells
     piece = max(window - cell_side - 2 * world.radius, 0.35 * window)
     return _plan(world, cells, piece, copies)
+
+
+def plan_for_walks(world: World, steps: int) -> Plan:
+    """Shorter lists, if filling the usual grid would take longer than the walk through it."""
+    usual = plan(world)
+    is_short = steps / usual.piece < 2 * world.n_targets
+    return plan(world, listed=LISTED / 2) if is_short else usual
 
 
 def plan_for_single_steps(world: World) -> Plan:

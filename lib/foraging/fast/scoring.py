@@ -26,13 +26,13 @@ def count_finds(
         shared_layout = seeds.streams(1, layout_seed, "layout")
     length_table = lengths.alias_table(policy, steps)
     finds = np.empty(walks, np.int64)
-    walks_per_call = grid.walks_per_call(world, steps)
+    plan, walks_per_call = grid.plan_for_walks(world, steps), grid.walks_per_call(world, steps)
 
     def walk_some(first: int) -> None:
         some = slice(first, first + walks_per_call)
         own = rngs[some].copy()  # threads slow each other down if they write to nearby memory
         layouts = own if shared_layout is None else np.repeat(shared_layout, len(own), axis=0)
-        space = grid.new_field(world, threads.stop_flag())
+        space = grid.new_field(world, threads.stop_flag(), plan)
         flight.walk(space, layouts, own, length_table, steps, finds[some])
 
     threads.run(walk_some, range(0, walks, walks_per_call), workers, "Walking")

@@ -45,6 +45,16 @@ def _look(
 
 
 @kernel
+def plainly_misses(field: Field, x: float, y: float, ux: float, uy: float, length: float) -> bool:
+    """Whether one look at the grid shows that a short move finds nothing. It mostly does."""
+    scale = field.per_length
+    half = 0.5 * scale * length
+    block, _, _, shape = _look(field, x * scale + half * ux, y * scale + half * uy, ux, uy, half)
+    is_near = in_rectangle(field.offsets, block * uint64(2 * LANES), shape) | field.link[block]
+    return (is_near == 0) & (length <= field.piece)
+
+
+@kernel
 def cast(field: Field, x: float, y: float, ux: float, uy: float, length: int) -> tuple[int, int]:
     """Fly `length` >= 1 steps or to the first find. Returns the steps made and the target, or -1.
 

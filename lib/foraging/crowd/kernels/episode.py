@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float32, int64, uint64
 
-from ...games.kernels.learning import KEPT, PAID, Memory, View, absorb, choose, pick, settle
+from ...games.kernels.learning import KEPT, PAID, Memory, View, absorb, choose, h_value, settle
 from ...games.kernels.moves import nearest
 from ...kernels.draws import fill_headings, fill_uniform, uniform
 from ...kernels.field import Field, anywhere, scatter
@@ -89,35 +89,45 @@ def _perceive(field: Field, rules: Rules, cells: Cells, s: Walkers, time: int) -
 def _follow_policy(sums: np.ndarray, s: Walkers) -> None:
     last = len(sums) - 1  # 0, if all walkers have one table
     for w in range(len(s.x)):
-        s.action[w] = pick(sums[min(w, last)], s.percept[w], ACTIONS, s.chances[w])
+        table, first = uint64(min(w, last)), uint64(s.percept[w] * ACTIONS)
+        s.action[w] = s.chances[w] * sums[table, first + uint64(TURN)] >= sums[table, first]
 
 
 @kernel
 def _choose(m: Memory, s: Walkers, time: int) -> None:
+    """Nothing here branches on a choice: a processor cannot foresee one, and would lose time."""
     for w in range(len(s.x)):
         view = View(m.edges[w], m.initial, m.running[w, PAID], m.softmax)
-        action = choose(view, s.kept[w], s.percept[w], ACTIONS, m.softmax > 0, s.chances[w])
+        first, kept = s.percept[w] * ACTIONS, s.kept[w]
+        go_on, turn = h_value(view, kept, first, 0), h_value(view, kept, first, TURN)
+        action = int64(s.chances[w] * (go_on + turn) >= go_on)
+        if rarely((m.softmax > 0) | (go_on <= 0) | (turn <= 0)):
+            action = choose(view, kept, s.percept[w], ACTIONS, m.softmax > 0, s.chances[w])
         s.action[w] = action
-        s.chosen[w, uint64(time) % uint64(BATCH)] = s.percept[w] * ACTIONS + action
-        s.kept[w] *= m.keep
+        s.chosen[w, uint64(time) % uint64(BATCH)] = first + action
+        s.kept[w] = kept * m.keep
 
 
 @kernel
 def _move(s: Walkers, size: float, time: int) -> None:
+    """Each loop has few arrays, so that it runs on vectors."""
     for w in range(len(s.x)):
-        turns = (s.action[w] == TURN) | (s.paid_at[w] == time - 1)
-        ux, uy, new_ux, new_uy, counter = s.ux[w], s.uy[w], s.new_ux[w], s.new_uy[w], s.counter[w]
-        s.ux[w], s.uy[w] = (new_ux, new_uy) if turns else (ux, uy)
-        s.counter[w] = 0 if turns else min(counter + 1, COUNTERS - 1)
-    _advance(s.x, s.ux, size)
-    _advance(s.y, s.uy, size)
+        goes_on = (s.action[w] != TURN) & (s.paid_at[w] != time - 1)
+        s.counter[w] = goes_on * min(s.counter[w] + 1, COUNTERS - 1)
+    _advance(s.x, s.ux, s.new_ux, s.counter, size)
+    _advance(s.y, s.uy, s.new_uy, s.counter, size)
 
 
 @kernel
-def _advance(coordinates: np.ndarray, steps: np.ndarray, size: float) -> None:
-    for w in range(len(coordinates)):
-        moved = coordinates[w] + steps[w]
-        coordinates[w] = max(0.0, moved - size * np.floor(moved / size))
+def _advance(
+    x: np.ndarray, ux: np.ndarray, new_ux: np.ndarray, counter: np.ndarray, size: float
+) -> None:
+    """Along one axis. A walker whose counter is 0 has just turned."""
+    for w in range(len(x)):
+        old, new = ux[w], new_ux[w]
+        ux[w] = step = old if counter[w] else new
+        moved = x[w] + step
+        x[w] = max(0.0, moved - size * np.floor(moved / size))
 
 
 @kernel
@@ -133,12 +143,16 @@ def _is_clear(field: Field, x: float, y: float) -> bool:
 @kernel
 def _arrive(field: Field, s: Walkers, time: int) -> int:
     """List the walkers that can be paid and end at a target, and return their number."""
-    n = 0
+    near = n = 0
     for w in range(len(s.x)):
-        if rarely(not _is_clear(field, s.x[w], s.y[w])) and not is_set(field.stop):
+        s.arrivals[uint64(near), 0] = w
+        near += (not _is_clear(field, s.x[w], s.y[w])) & (s.paid_at[w] != time - 1)
+    for k in range(near):
+        if not is_set(field.stop):
+            w = s.arrivals[k, 0]
             target, _, _ = nearest(field, s.x[w], s.y[w], field.radius)
             s.arrivals[n, 0], s.arrivals[n, 1] = w, target
-            n += (target >= 0) & (s.paid_at[w] != time - 1)
+            n += target >= 0
     return n
 
 

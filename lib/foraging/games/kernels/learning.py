@@ -76,7 +76,7 @@ def _places(edge: int) -> tuple[uint64, uint64]:
 
 
 @kernel
-def _h(view: View, kept: float, first: int, action: int) -> float:
+def h_value(view: View, kept: float, first: int, action: int) -> float:
     excess, glow = _places(first + action)
     return view.initial[uint64(action)] + kept * (view.edges[excess] + view.edges[glow] * view.paid)
 
@@ -99,14 +99,14 @@ def choose(
     first, top, total = percept * actions, -math.inf, 0.0
     if softmax:
         for action in range(actions):
-            top = max(top, _h(view, kept, first, action))
+            top = max(top, h_value(view, kept, first, action))
     for action in range(actions):
-        total += _weight(view, _h(view, kept, first, action), top, softmax)
+        total += _weight(view, h_value(view, kept, first, action), top, softmax)
     if rarely(not total > 0.0):
         return int(chance * actions)
     level, passed = chance * total, 0.0
     for action in range(actions - 1):
-        passed += _weight(view, _h(view, kept, first, action), top, softmax)
+        passed += _weight(view, h_value(view, kept, first, action), top, softmax)
         if level < passed:
             return action
     return actions - 1

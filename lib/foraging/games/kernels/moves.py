@@ -8,7 +8,7 @@ from numpy import float32, int64, uint64
 
 from ...kernels.draws import uniform
 from ...kernels.field import Field, after_find, anywhere, scatter
-from ...kernels.flight import SLACK, cast
+from ...kernels.flight import SLACK, cast, plainly_misses
 from ...kernels.jit import kernel
 from ...kernels.lanes import LANES, in_rectangle, lowest_bit, rarely
 
@@ -72,7 +72,9 @@ def advance(
     if rarely(heading != notes[HEADING]):  # a cosine costs more than the rest of the step
         notes[HEADING], notes[UX], notes[UY] = heading, math.cos(heading), math.sin(heading)
     ux, uy = notes[UX], notes[UY]
-    _, target = cast(field, x, y, ux, uy, max(length, SHORTEST))
+    target = -1
+    if rarely(not plainly_misses(field, x, y, ux, uy, length)):
+        _, target = cast(field, x, y, ux, uy, max(length, SHORTEST))
     x, y = x + length * ux, y + length * uy
     if rarely(target >= 0):
         x, y = after_find(field, targets.rng, target, x, y)
