@@ -11,12 +11,9 @@ PY := $(ENV)/bin/python
 # Makes the environment, or mends it if it was copied, moved, half made or installed over.
 SET_UP := $(PYTHON) tools/environment.py "$(ENV)" "$(PYTHON)"
 # `exec` lets signals from make through, and an early Ctrl-C ends the imports without a traceback.
-# Two seconds of those imports would go to collecting garbage, and to a grammar of web addresses
-# that jsonschema builds if it can, and that no notebook needs.
 # The command is told make's process number, so that it ends even if make is killed outright.
-FORAGING := exec env FORAGING_MAKE=$$PPID "$(PY)" -c 'import gc, signal, sys; \
-	signal.signal(signal.SIGINT, signal.SIG_DFL); gc.set_threshold(20_000); \
-	sys.modules["rfc3987_syntax"] = None; from foraging.commands.cli import main; main()'
+FORAGING := exec env FORAGING_MAKE=$$PPID "$(PY)" -c 'import signal; signal.signal(signal.SIGINT, signal.SIG_DFL); \
+	from foraging.commands.cli import main; main()'
 FIGURES := $(FORAGING) figures . $(if $(SCHEDULER),--scheduler "$(SCHEDULER)")
 PEER := build/peer
 

@@ -16,9 +16,9 @@ Rule = namedtuple("Rule", "damping glow_damping initial_h replacing_glow")
 @njit(nogil=True)
 def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden, length=1.0):
     """The first target found by the step from (x, y), or -1."""
-    first, found, near = np.inf, -1, 0
+    first, found, near, flat = np.inf, -1, 0, targets.reshape(-1)
     for k in range(len(targets)):  # mostly none is near, and this loop runs on vectors
-        dx, dy = abs(targets[k, 0] - x), abs(targets[k, 1] - y)
+        dx, dy = abs(flat[np.uint64(2 * k)] - x), abs(flat[np.uint64(2 * k + 1)] - y)
         near += (min(dx, size - dx) <= radius + 1) & (min(dy, size - dy) <= radius + 1)
     if not near:
         return found

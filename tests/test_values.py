@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import foraging as fg
 from foraging import Policy
-from foraging.jupyter.output import Output
+from foraging.jupyter.run import Run
 
 SMALL = {"walks": 20, "steps": 300, "agents": 2, "episodes": 5, "samples": 4, "effort": 1e-4}
 
@@ -109,6 +109,6 @@ def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     monkeypatch.chdir(tmp_path)
     fg.Study("~/results", **SMALL).scores((fg.World(3), Policy.levy(1)))
-    Output("~/figures").text("words", "table")
+    Run("99_mine", {"figure_dir": "~/figures"}).table("words", "table")
     assert len(fg.catalogue("~/results")) == 1 and (tmp_path / "home/figures/tables").is_dir()
     assert not (tmp_path / "~").exists()

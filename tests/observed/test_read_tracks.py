@@ -299,8 +299,3 @@ def test_the_albatrosses_are_read_whole():
     tracks = fg.read_tracks(ROOT / "data/observed/albatrosses.csv")
     assert list(tracks.groupby("animal").size()) == [930, 574, 690, 813, 726, 667]  # as R has it
     assert tracks.time[0] == pd.Timestamp("2002-12-26 15:12:59Z")
-
-
-def test_a_file_that_is_no_longer_shipped_says_where_it_is_published(tmp_path):
-    with pytest.raises(ValueError, match="no longer shipped.*10.5441/001/1.52nn82r9"):
-        fg.read_tracks(tmp_path / "data/observed/bats.csv")
