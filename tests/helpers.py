@@ -2,9 +2,13 @@
 
 import os
 import shutil
+import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
+from IPython.core.interactiveshell import InteractiveShell
+from traitlets.config import Config
 
 ROOT = Path(__file__).parents[1]
 OFFLINE = [
@@ -28,3 +32,26 @@ def launch_chromium(playwright):
     chromium = next(filter(None, map(shutil.which, names)), None)
     assert chromium, "install Chromium, or name it in the variable CHROMIUM"
     return playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+
+
+def code_of(notebook):
+    """The sources of the code cells of one of our notebooks."""
+    cells = nbformat.read(ROOT / "notebooks" / f"{notebook}.ipynb", 4).cells
+    return [cell.source for cell in cells if cell.cell_type == "code"]
+
+
+@contextmanager
+def ipython():
+    """Yields a function that runs cells in this process, and returns their names."""
+
+    def run_cells(*sources):
+        for source in sources:
+            shell.run_cell(source, store_history=True).raise_error()
+        return shell.user_ns
+
+    main = sys.modules["__main__"]
+    shell = InteractiveShell(config=Config(HistoryManager={"enabled": False}))
+    try:
+        yield run_cells
+    finally:
+        sys.modules["__main__"] = main

@@ -9,6 +9,7 @@ from helpers import ROOT
 
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
     *sorted(ROOT.glob("data/**/README.md")),
     *sorted(ROOT.glob("docs/*.md")),
 ]

@@ -15,6 +15,7 @@ SITE = ROOT / "build" / "site"
 PAGES = [
     "index",
     "reference",
+    "CHANGELOG",
     *(f"docs/{page.stem}" for page in sorted(ROOT.glob("docs/*.md"))),
     *(f"notebooks/{page.stem}" for page in sorted(ROOT.glob("notebooks/*.ipynb"))),
 ]

@@ -49,7 +49,7 @@ def test_committed_notebooks_are_executed_and_clean(path):
     assert notebook_files.defaults(path) == project.published_parameters(ROOT)[path.stem]
     assert notebook_files.defaults(path)["preview"] is False
     parameter_lines, *other_lines = (len(cell.source.splitlines()) for cell in code)
-    assert parameter_lines <= 35  # a plain list, which cannot be split and keeps its released names
+    assert parameter_lines <= 35  # a plain list, which cannot be split
     assert max(other_lines) <= 30
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     outputs = [output for cell in code for output in cell.outputs]
@@ -72,8 +72,7 @@ def test_the_template_runs_as_it_is_and_a_copy_is_published_without_an_edit(
     assert not (tmp_path / "figures").exists()
 
     shutil.copy(tmp_path / "notebooks/template.ipynb", tmp_path / "notebooks/20_mine.ipynb")
-    for kind in ("score", "winner", "biexponential"):
-        shutil.copytree(ROOT / "data" / kind, tmp_path / "data" / kind)
+    shutil.copytree(ROOT / "data", tmp_path / "data")
     for page in tmp_path.glob("docs/*.md"):  # they quote tables that this folder lacks
         page.unlink()
     refresh(tmp_path, "20")
@@ -186,6 +185,7 @@ def test_make_passes_text_as_typed_and_a_signal_ends_it_cleanly(number, send, tm
     source += "seen = [os.getpid(), os.environ['OPENBLAS_NUM_THREADS'], cutoffs, stamp]\n"
     source += "json.dump(seen, open('../seen', 'w')); time.sleep(60)"
     write_notebook(tmp_path, "99_slow", 'cutoffs, stamp = [3], ""', source)
+    (tmp_path / "data").symlink_to(ROOT / "data")  # so that there is nothing to lay out
     params = "PARAMS=cutoffs=(1,2) stamp=it's $5; `ls` *"
     env = os.environ | {"HOME": str(tmp_path / "home"), "OPENBLAS_NUM_THREADS": "8"}
     with start(
@@ -222,6 +222,7 @@ def test_killing_make_outright_ends_the_command_and_all_its_kernels(tmp_path):
     source = "import time; open('../begun', 'w'); time.sleep(60)"
     for name in ("99_a", "99_b"):
         write_notebook(tmp_path, name, "x = 1", source)
+    (tmp_path / "data").symlink_to(ROOT / "data")
     with start([*MAKE, "notebook", "NB=99"], tmp_path / "begun", cwd=tmp_path) as run:
         family = psutil.Process(run.pid).children(recursive=True)
         run.kill()

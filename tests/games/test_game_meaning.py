@@ -92,6 +92,9 @@ MAKE_ARRAYS = [
     "v = s.a if s.on else s.a * 2\nw = s.reals if s.on else s.b\nv[0] += w[1]\nreturn 0, s.a[0]",
     "s.x = np.where(s.on, 1.5, 2.5)\nreturn 0, s.x",
     "s.marks[0] = ~s.marks[0]\ns.marks[1, 0] = s.x\nreturn 0, s.a[s.marks[0]].sum()",
+]
+# What one branch does with rows decides what another may do, so these are compiled one by one.
+SHARE_NO_ROWS = [
     "for row in s.rows:\n    row[0] += 1\ns.rows[1] = [s.x, s.rows[0][0]]\nreturn 0, s.rows[1][1]",
     "s.rows[1] = s.rows[0]\ns.rows[0] = [s.rows[0][0] + 1, 0.0]\nreturn 0, s.rows[1][0]",
     "s.rows[1] = s.rows[0].copy()\ns.rows[0][0] += 1\nreturn 0, s.rows[1][0]",
@@ -126,7 +129,11 @@ def assert_as_in_python(game, action, body, before):
 
 
 @pytest.mark.parametrize(
-    ("bodies", "action", "body"), list(as_actions(MAKE_NO_ARRAYS, ASSIGN_ARRAYS, MAKE_ARRAYS))
+    ("bodies", "action", "body"),
+    [
+        *as_actions(MAKE_NO_ARRAYS, ASSIGN_ARRAYS, MAKE_ARRAYS),
+        *as_actions(*([body] for body in SHARE_NO_ROWS)),
+    ],
 )
 def test_it_means_what_it_means_in_python(bodies, action, body):
     assert_as_in_python(game_with(bodies), action, body, BEFORE)

@@ -169,16 +169,14 @@ def test_a_changed_parameter(page, tmp_path):
     published = set(tmp_path.glob("data/*/*.nc"))
     change(page, "[0.6, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]", "[3.5]")
     execute(page, "notebook:run-all-cells")
-    corner = page.locator("#foraging-progress")
-    working = re.compile("Computing 2 benchmarks, 10 agents: .*left")
-    expect(corner).to_contain_text(working, timeout=120_000)
-    expect(corner).to_be_in_viewport(ratio=0.99)
+    bar = page.get_by_text(re.compile("Computing 2 benchmarks, 10 agents: .*left"))
+    expect(bar).to_be_attached(timeout=120_000)
     missing = re.compile("Missing so far: 2 benchmarks, 10 agents.*published run took")
     expect(page.get_by_text(missing)).to_be_attached()
     page.screenshot(path=tmp_path / "progress.png")
     execute(page, "notebook:interrupt-kernel")
     expect(page.get_by_text("The finished results are kept")).to_be_attached()
-    expect(corner).not_to_be_attached()
+    expect(bar).not_to_be_attached()
 
     change(page, "preview = False", "preview = True")
     execute(page, "notebook:run-all-cells")
@@ -190,30 +188,34 @@ def test_a_changed_parameter(page, tmp_path):
     assert list(tmp_path.glob("custom/data/learning/cutoff3.5-*.nc"))
 
 
-def test_a_saved_notebook_shows_no_progress_when_it_is_opened_again(page, tmp_path):
-    source = "import foraging as fg, time\nfrom foraging.support.progress import progress\n"
-    source += "with progress('Waiting', 10) as advance:\n"
-    source += "    for _ in range(10):\n        time.sleep(0.5)\n        advance(1)\n"
-    write_notebook(tmp_path, "99_mine", "x = 1", source + "print('All ' + 'done')")
+def save(page):
+    page.evaluate("() => window.jupyterapp.shell.currentWidget.context.save()")
+
+
+def test_a_saved_notebook_has_no_bar_and_no_dead_explorer(page, tmp_path):
+    source = "import foraging as fg, time\nfrom foraging.support.progress import tracked\n"
+    source += "with tracked('Wait' + 'ing', 12) as advance:\n"
+    source += "    for _ in range(12):\n        time.sleep(0.5)\n        advance(1)\n"
+    write_notebook(tmp_path, "99_mine", "x = 1", source + "print('All ' + 'done')", "fg.explore()")
     path = tmp_path / "notebooks/99_mine.ipynb"
     execute(page, "docmanager:open", path="notebooks/99_mine.ipynb")
     page.get_by_role("button", name="Select Kernel").click()
     page.wait_for_function(IS_IDLE)
     execute(page, "notebook:run-all-cells")
     outputs = page.locator(".jp-NotebookPanel:visible .jp-OutputArea-output")
-    expect(outputs.locator("progress")).to_be_visible()
-    expect(outputs.get_by_text("All done")).to_be_visible()
-    assert "".join(outputs.all_inner_texts()).strip() == "All done"
+    expect(outputs.get_by_text(re.compile("Waiting: .*left"))).to_be_visible()
+    save(page)
+    assert '"stream"' in path.read_text() and "Waiting" not in path.read_text()
+    expect(outputs.locator(".explorer-message")).to_contain_text("Efficiency", timeout=120_000)
+    assert outputs.first.inner_text().strip() == "All done"
 
-    page.evaluate("() => window.jupyterapp.shell.currentWidget.context.save()")
+    save(page)
     page.evaluate("() => window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")
-    assert "All done" in path.read_text() and "widget" not in path.read_text()
     page.reload()
     page.get_by_text("| Idle").wait_for(timeout=90_000)
     execute(page, "docmanager:open", path="notebooks/99_mine.ipynb")
-    expect(outputs.get_by_text("All done")).to_be_visible()
-    assert "".join(outputs.all_inner_texts()).strip() == "All done"
-    expect(page.locator("#foraging-progress")).not_to_be_attached()
+    expect(outputs.get_by_text("The explorer needs a running kernel")).to_be_attached()
+    assert "model not found" not in "".join(outputs.all_inner_texts())
 
 
 def test_an_own_track_by_changing_one_line(page, tmp_path):

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import re
-import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,10 +11,8 @@ import pandas as pd
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
-from IPython.core.interactiveshell import InteractiveShell
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
-from traitlets.config import Config
 
 import foraging as fg
 from example_games import LINE
@@ -24,7 +21,7 @@ from foraging.jupyter import output
 from foraging.jupyter.run import TIMES, Run
 from foraging.studies import fetching, project, store
 from foraging.studies.routing import Case
-from helpers import ROOT
+from helpers import ROOT, code_of, ipython
 
 NAME = "03_learning_curves"
 
@@ -136,23 +133,9 @@ def test_a_preview_keeps_the_changed_cases_and_stamps_what_it_ran(home):
 @pytest.fixture
 def cells(home):
     """Runs the first two cells of notebook 11 in IPython, with further lines in the first."""
-    first, second, *_ = (
-        cell.source
-        for cell in notebook_files.read(home / "notebooks/11_other_worlds.ipynb").cells
-        if cell.cell_type == "code"
-    )
-
-    def run_all(added, *others):
-        for source in (f"{first}\n{added}", second, *others):
-            shell.run_cell(source, store_history=True).raise_error()
-        return shell.user_ns["run"]
-
-    main, shell = (
-        sys.modules["__main__"],
-        InteractiveShell(config=Config(HistoryManager={"enabled": False})),
-    )
-    yield run_all
-    sys.modules["__main__"] = main
+    first, second, *_ = code_of("11_other_worlds")
+    with ipython() as run_cells:
+        yield lambda added, *others: run_cells(f"{first}\n{added}", second, *others)["run"]
 
 
 @pytest.mark.parametrize("name", ["epsiodes", "Episodes", "episode", "spread"])

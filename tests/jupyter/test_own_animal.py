@@ -1,8 +1,10 @@
 """Notebooks 16 and 16b on a user's own files."""
 
 import re
+import warnings
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,8 +13,8 @@ from scipy.io import savemat
 import foraging as fg
 from foraging.commands import cli, notebook_files
 from foraging.jupyter import parameters, style
-from foraging.jupyter.run import input_file
-from helpers import ROOT
+from foraging.jupyter.run import Run, input_file
+from helpers import ROOT, code_of, ipython
 
 SMALL = ["cutoffs=[3]", "scales=[1]", "animal_walks=16", "angles=[179.9]"]
 
@@ -43,6 +45,30 @@ def run(number, *settings):
 @pytest.fixture(autouse=True)
 def elsewhere(tmp_path, monkeypatch, no_copy_of_the_data):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def text_of(tmp_path, monkeypatch, capsys):
+    """All that a notebook says, if it runs in this process and its figures are not drawn."""
+
+    def save(run, figure, name, data=None):
+        print("Saved", name)
+        plt.close(figure)
+
+    def said(notebook, *settings):
+        first, *others = code_of(notebook)
+        with (
+            ipython() as run_cells,
+            warnings.catch_warnings(action="error", category=RuntimeWarning),
+        ):
+            run_cells("\n".join([first, *settings]), *others)
+        return "".join(capsys.readouterr())
+
+    table = Run.table
+    monkeypatch.setenv("FORAGING_PROJECT", str(tmp_path))
+    monkeypatch.setattr(Run, "save", save)
+    monkeypatch.setattr(Run, "table", lambda *given, **more: print(table(*given, **more).data))
+    return said
 
 
 @pytest.mark.slow
@@ -97,18 +123,17 @@ def as_gpx(table):
     ("write", "names", "words"),
     [(as_trackmate, range(40), "40 animals"), (as_gpx, [0], "Resampled to")],
 )
-def test_a_video_trackers_export_and_a_gpx_file_need_only_their_name(write, names, words):
+def test_a_video_trackers_export_and_a_gpx_file_need_only_their_name(write, names, words, text_of):
     Path("mine").write_text(write(walks(names, 2000 // len(names))))
-    made, shown = run("16_", "track_file=mine", *SMALL)
+    shown = text_of("16_real_animals", "track_file='mine'", *SMALL)
     assert words in shown and not re.search(r"\bnan\b|Warning", shown)
-    assert (made / "tracks_score.png").exists()
+    assert "Saved tracks_score" in shown
 
 
-@pytest.mark.slow
-def test_an_error_names_the_notebooks_parameter():
+def test_an_error_names_the_notebooks_parameter(text_of):
     walks(["a"], 9).to_csv("mine.csv")
-    with pytest.raises(SystemExit, match="animal_column must name a column.*'Kuh'"):
-        run("16_", "track_file=mine.csv", "animal_column=Kuh")
+    with pytest.raises(ValueError, match="animal_column must name a column.*'Kuh'"):
+        text_of("16_real_animals", "track_file='mine.csv'", "animal_column='Kuh'")
 
 
 def test_messages_are_reworded_but_not_the_users_own_text(capsys):
@@ -147,16 +172,17 @@ def test_the_made_up_worms_give_their_known_answer():
 
 
 @pytest.mark.slow
-def test_worms_from_a_file_that_differ_but_do_not_remember_are_found_so():
+def test_worms_from_a_file_that_differ_but_do_not_remember_are_found_so(text_of):
     rng, minutes = np.random.default_rng(0), np.arange(8100)[:, None] / 180
     pace, decay = rng.uniform(0.3, 1.7, 400), rng.uniform(0.03, 0.3, 400)
     turns = rng.random((8100, 400)) < pace * (0.2 + 2 * np.exp(-decay * minutes)) / 180
     savemat("theirs.mat", {"N2_cumevent_matrix": turns.cumsum(axis=0).astype(float)})
-    _, shown = run("16b", "worm_file=theirs.mat")
+    shown = text_of("16b_worms", "worm_file='theirs.mat'")
     assert f"Worms: {turns.sum():,} turns of 400" in shown
     assert "since a turn is not shown to matter" in shown and "since food matters" in shown
 
     worm, frame = np.nonzero(turns.T)
     pd.DataFrame({"worm": worm, "frame": frame + 1}).to_csv("theirs.csv")
-    again = run("16b", "worm_file=theirs.csv")[1].replace(" That replaced an earlier version.", "")
-    assert again.partition("Worms:")[2] == shown.partition("Worms:")[2]
+    again = text_of("16b_worms", "worm_file='theirs.csv'")
+    results = [text.partition("Worms:")[2].partition("Changed:")[0] for text in (shown, again)]
+    assert results[0] == results[1]

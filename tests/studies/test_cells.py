@@ -47,7 +47,12 @@ def test_an_edit_to_the_code_or_to_what_it_reads_takes_effect(old, new, expected
 
 
 def test_arguments_count_and_words_do_not(run, monkeypatch):
-    assert (total(run), total(run, cutoff=4), total(run, more=0.5)) == (16, 17, 16.5)
+    assert (total(run), total(run, cutoff=4), total(run, more=0.5 + 2**-45)) == (
+        16,
+        17,
+        16.5 + 2**-45,
+    )
+    assert total(run, more=0.5) == 16.5
     monkeypatch.setattr(store.Task, "compute", lambda task: pytest.fail("it is computed again"))
     assert total(run, "\n\n" + CELL.replace("In words.", "Other words.")) == 16
 
@@ -60,12 +65,10 @@ def test_a_helpers_memory_of_an_earlier_value_is_not_stored(run):
 
 
 def test_closures_get_a_result_each(run):
-    def constant(number):
-        def function():
-            return number
-
-        return function
-
+    source = (
+        "def constant(number):\n    def function():\n        return number\n    return function"
+    )
+    constant = plain.cell("pass", source)["constant"]
     assert [run.stored(constant(number)) for number in (1, 2, 3)] == [1, 2, 3]
 
 
@@ -81,9 +84,7 @@ def test_a_function_on_tracks_is_named_after_the_code_that_reads_them(monkeypatc
         cells._read.cache_clear()
         return cells.task(function, ()).name
 
-    def function():
-        return len(fg.flights({"x": [0, 1], "y": [0, 0]}))
-
+    function = plain.cell("return fg.flights(s)")["step"]
     before = name()
     monkeypatch.setitem(sources.AT_IMPORT, "observed/cutting.py", b"edited = True")
     assert name() != before

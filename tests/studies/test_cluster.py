@@ -43,6 +43,7 @@ def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
         Study(tmp_path / "cluster", scheduler=cluster.scheduler_address, **SCALE).learning(WORLDS)
         killer.join()
         assert 3 <= stored_at_kill[0] < 20
+        cluster.scale(1)  # each worker would compile the game and the learner for itself
         for study in (
             Study(tmp_path / "cluster", scheduler=client, **SCALE),
             Study(tmp_path / "threads", **SCALE),
@@ -56,13 +57,14 @@ def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
     assert contents(tmp_path / "cluster") == contents(tmp_path / "threads")
 
 
-def test_an_unreachable_scheduler_is_named_quickly(tmp_path):
+def test_an_unreachable_scheduler_is_named_quickly(tmp_path, monkeypatch):
+    monkeypatch.setattr("foraging.studies.cluster.TIMEOUT_SECONDS", 1)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address, start = f"tcp://127.0.0.1:{closed.getsockname()[1]}", time.monotonic()
         with pytest.raises(ConnectionError, match=address):
             Study(tmp_path, scheduler=address)
-    assert time.monotonic() - start < 15
+    assert time.monotonic() - start < 4
 
 
 def test_a_scheduler_without_the_package_is_named_on_connecting(tmp_path):

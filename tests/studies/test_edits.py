@@ -14,7 +14,7 @@ import foraging as fg
 from foraging.studies import edits, store
 from foraging.studies.edits import NOT_COMPUTING, fingerprint
 from foraging.support import sources
-from helpers import ROOT
+from helpers import ROOT, write_notebook
 
 SOURCES = sources.read()
 PRINT = fingerprint(SOURCES)
@@ -84,7 +84,7 @@ def test_what_is_left_out_of_the_hash_exists():
 def checkout(tmp_path):
     """A copy of the project, and a function that runs Python in it."""
     for part in ("lib", "data/levy", "notebooks", "figures"):
-        shutil.copytree(ROOT / part, tmp_path / part)
+        shutil.copytree(ROOT / part, tmp_path / part, ignore=shutil.ignore_patterns("*.nb[ci]"))
     (tmp_path / "lib/foraging/studies/accepted.json").write_bytes(accept.new_record())
     env = os.environ | {"PYTHONPATH": str(tmp_path / "lib")}
     del env[edits.TRUSTED]
@@ -102,9 +102,12 @@ def published(folder):
 
 
 SCORE = """
-import foraging as fg
-study = fg.Study({folder}, walks=20, steps=500)
-print(float(study.scores((fg.World(3), fg.Policy.levy(1)))[0].efficiency))
+import foraging as fg, xarray as xr
+from foraging.studies.store import Task
+from foraging.studies.tasks.datasets import scored
+def one(seed):
+    return xr.Dataset(scored(fg.Efficiency(1.0, 0.0, 1, None)))
+print(float(fg.Study({folder}).fetch(Task(one, seed=0))[0].efficiency))
 """
 
 
@@ -119,31 +122,31 @@ def test_edited_code_computes_anew_and_apart(checkout, tmp_path):
     before = published(tmp_path)
     assert float(first.stdout) > 0 and not first.stderr
     double(tmp_path)
-    for folder in ("'data'", "None"):
-        second = checkout("-c", SCORE.format(folder=folder))
-        assert float(second.stdout) == 2 * float(first.stdout)
-        assert "(studies/tasks/datasets.py)" in second.stderr
+    second = checkout("-c", SCORE.format(folder="'data'") + SCORE.format(folder=None))
+    assert list(map(float, second.stdout.split())) == [2 * float(first.stdout)] * 2
+    assert "(studies/tasks/datasets.py)" in second.stderr
     assert list(fg.catalogue(tmp_path / "custom/data").status) == ["other code"]
 
     command = ["-m", "foraging.commands.cli"]
+    cell = "from foraging.jupyter.run import Run\nRun('08_geometry', globals()).table('1', 'one')"
+    write_notebook(tmp_path, "08_geometry", 'figure_dir = ""', cell)
     assert "make accept" in checkout(ROOT / "tools/refresh.py", ".").stderr
     for flags in ([], ["--fresh"]):
         said = checkout(*command, "figures", ".", "--only", "08", *flags)
         assert said.returncode == 0 and "the code differs" in said.stderr
-        assert "Edited code" in (tmp_path / "custom/figures/data/fig9_geometry.csv").read_text()
+        assert "Edited code" in (tmp_path / "custom/figures/tables/one.md").read_text()
         shutil.rmtree(tmp_path / "custom/figures")
     assert published(tmp_path) == before
 
 
 @pytest.mark.slow
 def test_an_edit_that_a_running_kernel_has_missed_is_refused(checkout):
-    def after(addition):
-        code = "import foraging\n"
+    code = "import foraging\n"
+    for addition in ("# a remark\n", "LISTED = 5\n"):
         code += f"open('lib/foraging/fast/grid.py', 'a').write({addition!r})\n"
-        return checkout("-c", code + SCORE.format(folder=None))
-
-    assert float(after("# a remark\n").stdout) > 0
-    assert re.search("grid.py changed after.*Restart", after("LISTED = 5\n").stderr)
+        code += SCORE.format(folder=None)
+    said = checkout("-c", code)
+    assert said.stdout == "1.0\n" and re.search("grid.py changed after.*Restart", said.stderr)
 
 
 def test_a_worker_with_other_code_is_refused(monkeypatch):

@@ -62,7 +62,7 @@ print(fg.efficiency(w, p, 10).finds.sum())
         try:
             for call in CALLS:
                 assert run.stdout.readline() == "begun\n"
-                time.sleep(0.6)
+                time.sleep(0.4)
                 run.send_signal(signal.SIGINT)
                 assert select.select([run.stdout], [], [], 2)[0], call
                 assert run.stdout.readline() == "stopped\n"

@@ -39,7 +39,7 @@ def navigation(readme: str) -> str:
 
     return (
         contents("Notebooks", [*listed("notebooks"), "The template <notebooks/template>"])
-        + contents("Documentation", [*listed("docs"), "reference"])
+        + contents("Documentation", [*listed("docs"), "reference", "CHANGELOG"])
         + contents("Data", ["data/README", "data/observed/README"])
     )
 
@@ -73,7 +73,8 @@ def folded(notebook: Path) -> str:
 
 def gather(folder: Path) -> None:
     shutil.copytree(PROJECT / "figures", folder / "figures", ignore=shutil.ignore_patterns("*.md"))
-    for page in [*PROJECT.glob("docs/*.md"), *PROJECT.glob("data/**/README.md")]:
+    patterns = "docs/*.md", "data/**/README.md", "CHANGELOG.md"
+    for page in (page for pattern in patterns for page in PROJECT.glob(pattern)):
         text = with_pages_for_files(page.read_text("utf-8"), page, folder)
         write(folder / page.relative_to(PROJECT), text)
     readme = (PROJECT / "README.md").read_text("utf-8")

@@ -46,7 +46,7 @@ class Picture:
 
     def __init__(self, figure: Figure, name: str, data: pd.DataFrame | None) -> None:
         self.figure, self.name, self.data = figure, _checked_name(name), data
-        self.png = b""  # as it was last saved
+        self.png, self.inches = b"", 0.0  # as it was last saved, and its width
         if figure.axes and (engine := figure.get_layout_engine()):
             engine.execute(figure)
         for legend in figure.legends:  # or it would move to the edge of the cropped picture
@@ -71,6 +71,7 @@ class Picture:
         stored = folder / f"{self.name}.png"
         note = self._write_above(stamp) if stamp else None
         box = self.figure.get_tightbbox().padded(0.1)
+        self.inches = box.width
         is_stored = stored.exists() and shows(stored, self._render(box, "rgba"))
         if not is_stored:
             pdf = self._render(box, "pdf", {"CreationDate": None})
@@ -96,7 +97,8 @@ class Picture:
 
         def show() -> None:
             del vars(self.figure)["_ipython_display_"]
-            display(self.figure if self.figure.stale else Image(self.png, retina=True))
+            saved = Image(self.png, width=round(self.inches * self.figure.dpi))
+            display(self.figure if self.figure.stale else saved)
 
         self.figure.stale = False
         vars(self.figure)["_ipython_display_"] = show

@@ -220,7 +220,7 @@ def long_steps(turn: np.ndarray) -> Finding:
 
 
 def imitation(
-    residuals: np.ndarray, bends: np.ndarray, shifts: np.ndarray, beyond: np.ndarray | None = None
+    residuals: np.ndarray, bends: np.ndarray, shifts: np.ndarray, beyond: np.ndarray
 ) -> Finding:
     """From residuals in sampling errors, and three measures for each L_max, in rising order.
 
@@ -232,38 +232,34 @@ def imitation(
     ours = (
         f"residuals {with_error(rms, error)} sampling errors; turns at least "
         f"{at_least(bends.min(), 0)} times as often just below L_max; "
-        f"relative shifts {', '.join(f'{shift:.3g}' for shift in shifts)}"
+        f"relative shifts {', '.join(f'{shift:.3g}' for shift in shifts)}; "
+        f"{span(beyond, 3)} from L_max on"
     )
     rule = (
         "The residuals' root mean square is below 1.2 sampling errors; just below each L_max the "
         "pupil turns at least twice as often as the full expert; its shift at n ≤ 20 falls as "
-        "L_max grows"
+        "L_max grows; from L_max on it is back within 0.001 of its initial 0.5."
     )
-    parts = [rms < 1.2, np.all(bends > 2), np.all(np.diff(shifts) < 0)]
-    if beyond is not None:
-        ours += f"; {span(beyond, 3)} from L_max on"
-        rule += "; from L_max on it is back within 0.001 of its initial 0.5"
-        parts.append(np.all(abs(beyond - 0.5) < 0.001))
+    is_back = np.all(abs(beyond - 0.5) < 0.001)
+    parts = [rms < 1.2, np.all(bends > 2), np.all(np.diff(shifts) < 0), is_back]
     claim = "An agent can copy either walk from examples, but not flights that it is never shown"
     brief = f"the copies are off by {with_error(rms, error)} times their sampling error"
-    return Finding(claim, "the copies match", ours, rule + ".", "06, 07", parts, brief=brief)
+    return Finding(claim, "the copies match", ours, rule, "06, 07", parts, brief=brief)
 
 
 def exploration(
-    last_episode: np.ndarray, ever: np.ndarray, beyond: tuple[int, int] | None = None
+    last_episode: np.ndarray, ever: np.ndarray, beyond: tuple[int, int]
 ) -> Finding:
     """From the highest counter that each agent reached, in single episodes and in all training.
 
     beyond: the flights in all training that passed 40 steps, and all flights.
     """
-    within = last_episode <= LONGEST
+    within, share = last_episode <= LONGEST, at_most(100 * beyond[0] / beyond[1], 4)
     ours = (
         f"none for {within.sum()} of {len(within)} agents (longest "
-        f"{', '.join(map(str, last_episode))}); in all training the longest is {ever.max()}"
+        f"{', '.join(map(str, last_episode))}); in all training the longest is {ever.max()}, "
+        f"and {beyond[0]:,} of {beyond[1]:,} flights pass 40 (at most {share}%)"
     )
-    if beyond:
-        share = at_most(100 * beyond[0] / beyond[1], 4)
-        ours += f", and {beyond[0]:,} of {beyond[1]:,} flights pass 40 (at most {share}%)"
     return Finding(
         "An agent that starts out turning half the time never gets to long flights",
         "none over 40 steps, for one agent",

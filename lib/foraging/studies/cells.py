@@ -41,9 +41,9 @@ def task(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Task:
 
 def _described(value: Any, helpers: list[Any]) -> Any:
     """What stands for a value in a name. The notebook's functions are added to `helpers`."""
-    if isinstance(value, str | int | Environment | Policy | None):
+    if type(value) is float or isinstance(value, str | int | Environment | Policy | None):
         return value
-    if isinstance(value, float | np.generic | np.ndarray):
+    if isinstance(value, np.generic | np.ndarray):  # their last digits depend on the processor
         return digits.describe(value)
     if isinstance(value, dict):
         value = list(value.items())
@@ -57,10 +57,10 @@ def _described(value: Any, helpers: list[Any]) -> Any:
     is_of_a_library = isinstance(value, np.ufunc) or home.partition(".")[0] in LIBRARIES
     if hasattr(value, "__name__") and (is_of_a_library or value in helpers):
         return value.__name__
-    if not isinstance(function := inspect.unwrap(value), FunctionType):
+    if home != "__main__" or not isinstance(function := inspect.unwrap(value), FunctionType):
         raise ValueError(
-            f"a stored function may use numbers, texts, lists, arrays, worlds, policies and other "
-            f"functions, but this one uses {value!r:.60}"
+            "a stored function may use numbers, texts, lists, arrays, worlds, policies and the "
+            f"notebook's own functions, but this one uses {value!r:.60}"
         )
     helpers.append(value)
     meanings, names = _read(function.__code__)
