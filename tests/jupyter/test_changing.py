@@ -205,8 +205,7 @@ def test_a_stored_figure_is_drawn_once_and_shown_as_saved_unless_it_is_changed(h
     assert len(drawings) == 1 and shown[0].data == (home / "figures/frame.png").read_bytes()
     figure, ax = saved()
     ax.set_title("An afterthought")
-    figure._ipython_display_()
-    assert shown[1] is figure
+    assert not hasattr(figure, "_ipython_display_")
 
 
 def test_explicit_folders_are_obeyed(home):

@@ -72,7 +72,10 @@ def test_closures_get_a_result_each(run):
     assert [run.stored(constant(number)) for number in (1, 2, 3)] == [1, 2, 3]
 
 
-@pytest.mark.parametrize("value", ["np.random.default_rng()", "__import__('plain')"])
+@pytest.mark.parametrize(
+    "value",
+    ["np.random.default_rng()", "fg.Policy.levy(1).survival", "lambda: 1", "__import__('plain')"],
+)
 def test_what_cannot_be_named_is_refused(value, run):
     names = plain.cell("pass", f"thing = {value}\ndef function():\n    return thing")
     with pytest.raises(ValueError, match="a stored function may use"):

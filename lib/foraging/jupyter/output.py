@@ -3,6 +3,7 @@
 import io
 import re
 import textwrap
+from functools import partial
 from numbers import Number
 from pathlib import Path
 from typing import Any
@@ -93,15 +94,16 @@ class Picture:
         return self.figure.text(0.5, above, lines, ha="center", va="bottom", **look)
 
     def show_as_saved(self) -> None:
-        """Have the notebook show the saved picture, unless the cell goes on to change it."""
+        """Have the notebook show the saved picture, until something changes the figure."""
+        figure, usual = self.figure, self.figure.stale_callback
 
-        def show() -> None:
-            del vars(self.figure)["_ipython_display_"]
-            saved = Image(self.png, width=round(self.inches * self.figure.dpi))
-            display(self.figure if self.figure.stale else saved)
+        def forget(*_: Any) -> None:
+            figure.stale_callback = usual
+            del vars(figure)["_ipython_display_"]
 
-        self.figure.stale = False
-        vars(self.figure)["_ipython_display_"] = show
+        saved = Image(self.png, width=round(self.inches * figure.dpi))
+        vars(figure)["_ipython_display_"] = partial(display, saved)
+        figure.stale, figure.stale_callback = False, forget
 
 
 def shows(png: Path, rgba: bytes, pdf_hash: str = "") -> bool:

@@ -18,7 +18,7 @@ from ..agent import Agent
 from ..studies import cells, edits, fetching, project, routing, store
 from ..studies.routing import Case
 from ..studies.study import Study
-from ..support import checks, files
+from ..support import checks, files, progress
 from ..support.progress import say
 from . import parameters, style
 from .output import Picture, Table, new_to
@@ -71,21 +71,24 @@ class Run:
         self.figures = routing.figures(self.case, asked.get("figure_dir"))
         files.check_writable(self.figures)
         style.use()
+        self._introduce(bool(published), file_name, others, changes(self.parameters, asked))
 
-        if not published:
+    def _introduce(self, is_listed: bool, file: str, others: list[str], fewer: Parameters) -> None:
+        """Say how this run departs from the published one."""
+        if not is_listed:
             say(f"Settings: {listed(self.parameters) or 'none'}")
         elif self.case is Case.OWN:
             say(
-                f"{file_name} gives Run the name {name!r}, so it counts as a copy, and leaves "
-                f"data/ and figures/ alone. To publish it, write Run({file_name!r}, ...)."
+                f"{file} gives Run the name {self._name!r}, so it counts as a copy, and leaves "
+                f"data/ and figures/ alone. To publish it, write Run({file!r}, ...)."
             )
         if others:
             say(f"Not a parameter, so of no effect unless a cell reads it: {', '.join(others)}.")
         if self.figures == routing.custom() / "figures":
             reason = self._stamp() or "Not the published run"
             say(f"{reason}. The figures go to {self._shown(self.figures)}/.")
-        if fewer := listed(changes(self.parameters, asked)):
-            say(f"To be quick and still right, this preview takes only {fewer}.")
+        if fewer:
+            say(f"To be quick and still right, this preview takes only {listed(fewer)}.")
 
     def study(self, **settings: Any) -> Study:
         """A Study at the scale of the notebook's parameters, or of `settings` where given."""
@@ -113,7 +116,7 @@ class Run:
         return json.loads(result.attrs[store.JSON])
 
     def _tell_time(self, missing: str) -> None:
-        if self._has_told_time:
+        if self._has_told_time or progress.style() == "off":
             return
         self._has_told_time = True
         record, line = json.loads(TIMES.read_bytes()), f"Missing so far: {missing}."
@@ -161,9 +164,8 @@ class Run:
 
     def _set_again(self) -> Parameters:
         """The parameters that a cell has given other values since this run was set up."""
-        return changes(
-            {name: self._namespace.get(name) for name in self.parameters}, self.parameters
-        )
+        now = {name: self._namespace.get(name) for name in self.parameters}
+        return changes(now, self.parameters)
 
     def _write(self, item: Picture | Table) -> None:
         edits.check()

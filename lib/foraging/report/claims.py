@@ -247,9 +247,7 @@ def imitation(
     return Finding(claim, "the copies match", ours, rule, "06, 07", parts, brief=brief)
 
 
-def exploration(
-    last_episode: np.ndarray, ever: np.ndarray, beyond: tuple[int, int]
-) -> Finding:
+def exploration(last_episode: np.ndarray, ever: np.ndarray, beyond: tuple[int, int]) -> Finding:
     """From the highest counter that each agent reached, in single episodes and in all training.
 
     beyond: the flights in all training that passed 40 steps, and all flights.

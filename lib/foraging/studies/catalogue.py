@@ -43,7 +43,8 @@ def _row(path: Path) -> dict[str, Any]:
         row = {name: getattr(result, name) for name in ("task", "model_version", "format_version")}
         if row["format_version"] > store.FORMAT_VERSION:
             return row | {"status": "newer"}
-        for name, value in json.loads(result.parameters).items():
+        parameters = json.loads(result.parameters)
+        for name, value in parameters.items():
             row |= _flat(value) if isinstance(value, dict) else {name: value}
     except (AttributeError, ValueError):  # it is None, or its label is spoilt
         return {"task": path.parent.name, "status": "damaged"}
@@ -53,7 +54,7 @@ def _row(path: Path) -> dict[str, Any]:
         row["status"] = "older model"
     elif row["model_version"] > store.MODEL_VERSION:
         row["status"] = "newer"
-    elif {"step", "percepts"} <= row.keys() and "revision" not in result.attrs:
+    elif "world" in parameters and "percepts" in row and "revision" not in result.attrs:
         row["status"] = "may be wrong"
     elif row.get("edited_code", "") != edits.key():
         row["status"] = "other code"

@@ -15,7 +15,7 @@ import xarray as xr
 
 from ..environment import Environment
 from ..policy import Policy
-from ..support import digits, sources
+from ..support import checks, digits, sources
 from . import edits
 from .store import JSON, Task
 
@@ -31,12 +31,20 @@ def task(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Task:
     def cell(**_: Any) -> xr.Dataset:
         for helper in helpers:  # they may remember what an earlier version of a cell gave
             getattr(helper, "cache_clear", list)()
-        text = json.dumps(function(*arguments), default=lambda array: array.tolist())
-        return xr.Dataset(attrs={JSON: text})
+        return xr.Dataset(attrs={JSON: json.dumps(function(*arguments), default=_listed)})
 
     recipe = _described([function, arguments], helpers)
     label = Task(cell, recipe=recipe, seed=None).parameters  # a study knows how to name a world
-    return Task(cell, name=function.__name__, recipe=digits.sha256(label.encode()), seed=None)
+    name = getattr(function, "__name__", None)
+    return Task(cell, name=name, recipe=digits.sha256(label.encode()), seed=None)
+
+
+def _listed(value: Any) -> Any:
+    if not isinstance(value, np.generic | np.ndarray):
+        raise checks.error(
+            "what a stored function returns", value, "numbers, texts, lists or dicts"
+        )
+    return value.tolist()
 
 
 def _described(value: Any, helpers: list[Any]) -> Any:
@@ -51,16 +59,16 @@ def _described(value: Any, helpers: list[Any]) -> Any:
         value = [value.func, value.args, value.keywords]
     if isinstance(value, list | tuple | range):
         return [_described(each, helpers) for each in value]
-    home = (
-        value.__name__ if isinstance(value, ModuleType) else str(getattr(value, "__module__", ""))
-    )
-    is_of_a_library = isinstance(value, np.ufunc) or home.partition(".")[0] in LIBRARIES
-    if hasattr(value, "__name__") and (is_of_a_library or value in helpers):
-        return value.__name__
-    if home != "__main__" or not isinstance(function := inspect.unwrap(value), FunctionType):
+    name = getattr(value, "__name__", "<lambda>")  # the source of a lambda is its whole line
+    home = name if isinstance(value, ModuleType) else str(getattr(value, "__module__", "numpy"))
+    is_plain = name != "<lambda>" and isinstance(getattr(value, "__self__", sys), ModuleType)
+    if is_plain and (home.partition(".")[0] in LIBRARIES or value in helpers):
+        return name
+    function = value if isinstance(value, FunctionType) else inspect.unwrap(value)  # as of @cache
+    if not (is_plain and home == "__main__" and isinstance(function, FunctionType)):
         raise ValueError(
             "a stored function may use numbers, texts, lists, arrays, worlds, policies and the "
-            f"notebook's own functions, but this one uses {value!r:.60}"
+            f"functions that the notebook makes with def, but this one uses {value!r:.60}"
         )
     helpers.append(value)
     meanings, names = _read(function.__code__)
