@@ -111,4 +111,4 @@ def look(cells: Cells, x: float, y: float, ux: float, uy: float) -> int:
         for first in (row * along, (row + 1 if row + 1 < along else 0) * along):
             begin, end = cells.starts[uint64(first + left)], cells.starts[uint64(first + right)]
             seen |= _seen_among(cells, begin, end, cone)
-    return int64(seen != 0) + int64(seen >> WIDE != 0)  # NO_ONE, UNTAGGED or TAGGED
+    return (seen != 0) + (seen >> WIDE != 0)  # NO_ONE, UNTAGGED or TAGGED
