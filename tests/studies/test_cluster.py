@@ -43,7 +43,6 @@ def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
         Study(tmp_path / "cluster", scheduler=cluster.scheduler_address, **SCALE).learning(WORLDS)
         killer.join()
         assert 3 <= stored_at_kill[0] < 20
-        cluster.scale(1)  # each worker would compile the game and the learner for itself
         for study in (
             Study(tmp_path / "cluster", scheduler=client, **SCALE),
             Study(tmp_path / "threads", **SCALE),
