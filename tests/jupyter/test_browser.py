@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 
+import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -207,9 +208,11 @@ def test_a_saved_notebook_has_no_bar_and_no_dead_explorer(page, tmp_path):
     save(page)
     assert '"stream"' in path.read_text() and "Waiting" not in path.read_text()
     expect(outputs.locator(".explorer-message")).to_contain_text("Efficiency", timeout=120_000)
-    assert outputs.first.inner_text().strip() == "All done"
+    expect(outputs.get_by_text(re.compile("Waiting"))).to_have_count(0)
 
     save(page)
+    printed = nbformat.read(path, 4).cells[1].outputs
+    assert [(output.name, output.text.strip()) for output in printed] == [("stdout", "All done")]
     page.evaluate("() => window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")
     page.reload()
     page.get_by_text("| Idle").wait_for(timeout=90_000)
