@@ -4,8 +4,11 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import foraging as fg
+from foraging.fast import grid
 from foraging.support import machine
 
 
@@ -54,3 +57,9 @@ fg.efficiency(world, policy, walks=20_000_000)
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert float(run.stdout) > 0
     assert "ValueError" in run.stderr and "the limit here is 0.3 GB" in run.stderr
+
+
+@given(st.floats(1, 1e4), st.integers(1, 10**6), st.floats(0.01, 0.9), st.integers(1, 10**5))
+def test_a_short_walks_grid_is_no_larger_than_the_one_that_was_checked(size, n, radius, steps):
+    world = fg.World(1, size, min(n, int(size**2)), radius)
+    assert grid.plan_for_walks(world, steps).blocks <= grid.plan(world).blocks

@@ -30,22 +30,29 @@ def next_power_of_two(n: int) -> int:
     return 1 << (n - 1).bit_length()
 
 
-def plan(world: World, copies: int = 1, listed: float = LISTED) -> Plan:
+def plan(world: World, copies: int = 1) -> Plan:
     """Cut the grid, and check that `copies` of it fit in memory."""
     checks.instance("world", world, World)
+    return _plan(world, *_cells_and_piece(world, LISTED), copies)
+
+
+def _cells_and_piece(world: World, listed: float) -> tuple[int, float]:
     window = max(math.sqrt(listed / world.density), 4 * world.radius)  # the side that a cell lists
     fewest_cells = math.ceil(world.size / (0.6 * window))
     cells = next_power_of_two(fewest_cells)
     cell_side = world.size / cells
-    piece = max(window - cell_side - 2 * world.radius, 0.35 * window)
-    return _plan(world, cells, piece, copies)
+    return cells, max(window - cell_side - 2 * world.radius, 0.35 * window)
 
 
 def plan_for_walks(world: World, steps: int) -> Plan:
-    """Shorter lists, if filling the usual grid would take longer than the walk through it."""
+    """Shorter lists, if filling the usual grid would take longer than the walk through it.
+
+    It never has more cells than the usual grid, whose memory is what has been checked.
+    """
     usual = plan(world)
+    cells, piece = _cells_and_piece(world, LISTED / 2)
     is_short = steps / usual.piece < 2 * world.n_targets
-    return plan(world, listed=LISTED / 2) if is_short else usual
+    return _plan(world, cells, piece, copies=1) if is_short and cells == usual.cells else usual
 
 
 def plan_for_single_steps(world: World) -> Plan:
