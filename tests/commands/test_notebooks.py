@@ -274,6 +274,7 @@ def test_a_copy_stays_out_of_data_and_an_edit_says_what_it_changed(tmp_path, cap
     write("98_first", 3)
     refresh(tmp_path)
     published = names(tmp_path / "data")
+    assert "replaced" not in said_by("98")
     write("99_copy", 4)
     assert "counts as a copy" in said_by("99")
     assert names(tmp_path / "data") == published and len(names(tmp_path / "custom/data")) == 1

@@ -59,9 +59,10 @@ def text_of(tmp_path, monkeypatch, capsys):
         first, *others = code_of(notebook)
         with (
             ipython() as run_cells,
-            warnings.catch_warnings(action="error", category=RuntimeWarning),
+            warnings.catch_warnings(record=True) as warned,
         ):
             run_cells("\n".join([first, *settings]), *others)
+        print(*(each.category.__name__ for each in warned))  # as a kernel would show them
         return "".join(capsys.readouterr())
 
     table = Run.table
