@@ -108,4 +108,4 @@ def _hooks(fields: tuple[tuple[str, int], ...], actions: int, is_record: bool) -
     made: dict[str, Any] = {"np": np}
     exec("\n".join(lines), made)
     hooks = begin, choose, made["note"]
-    return Hooks(*(compiler.jit(hook, not is_record, inline=True) for hook in hooks))
+    return Hooks(*(compiler.jit(hook, not is_record, forceinline=True) for hook in hooks))

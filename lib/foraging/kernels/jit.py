@@ -16,6 +16,7 @@ from numba.core.serialize import dumps
 # Kernels never allocate, so reference counting (`_nrt`) is off: it would cost more than a flight.
 # There is no fastmath, so that the arithmetic is the same on every processor.
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
+OPTIONS["no_cfunc_wrapper"] = True  # C never calls a kernel, so that entry need not be compiled
 
 
 def _cache_folder() -> str | None:

@@ -165,9 +165,9 @@ def compile_step(game: Game, counts_references: bool, traced: bool = False) -> C
     return Compiled(step, layout, rules)
 
 
-def jit(function: Callable[..., Any], counts_references: bool, inline: bool = False) -> Any:
+def jit(function: Callable[..., Any], counts_references: bool, **options: bool) -> Any:
     """Compile a function of our own that calls the user's."""
-    ours: dict[str, Any] = {"error_model": "numpy", "forceinline": inline}
+    ours: dict[str, Any] = {"error_model": "numpy", "forceinline": False} | options
     return numba.njit(**numba_private.jit_options(counts_references) | ours)(function)
 
 
@@ -179,7 +179,8 @@ def episodes(game: Game, actor: str | stepwise.Hooks) -> Callable[..., bool]:
             code = compiled(game)
             counts = code.rules.counts_references
             if isinstance(actor, str):
-                stretch = jit(loops.stretch_of(code.step, game.actions, in_world, actor), counts)
+                stretch = loops.stretch_of(code.step, game.actions, in_world, actor)
+                stretch = jit(stretch, counts, no_cpython_wrapper=True)  # only the loop calls it
                 loop = loops.episodes_of(stretch, code.layout.start, in_world, actor != "frozen")
             else:
                 loop = stepwise.in_a_game(code.step, code.layout.start, in_world, actor)

@@ -4,6 +4,7 @@ Mostly it is a record, which is fastest. If the step assigns whole arrays to fie
 structure of references, so that `old = s.pos` and `s.a, s.b = s.b, s.a` work as in Python.
 """
 
+import functools
 import keyword
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
@@ -77,6 +78,7 @@ def layout_of(fields: Mapping[str, Any], programs: Iterable[Program]) -> Layout:
     return Layout(numba.from_dtype(record), start_record, lambda states: states[1], read)
 
 
+@functools.cache  # its two functions are then compiled once for all games with these fields
 def _references(record: np.dtype) -> Layout:
     names = [name for name in record.names or () if not keyword.iskeyword(name)]
     kind = ReferencesType([(name, _field_type(record[name])) for name in names])

@@ -39,7 +39,7 @@ class Code:
         self.begin = self._compile("begin", memory)
         counts = not self.layout.is_record
         hooks = stepwise.hooks_of(self.weight, self.learn, self.begin, actions)
-        begin, choose, note = (compiler.jit(hook, counts, inline=True) for hook in hooks)
+        begin, choose, note = (compiler.jit(hook, counts, forceinline=True) for hook in hooks)
         self.hooks = stepwise.Hooks(begin, choose, note, counts)
 
     def _compile(self, name: str, memory: Mapping[str, Any], *kinds: Any) -> Any:
