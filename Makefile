@@ -47,7 +47,7 @@ quick: install ## Everything from nothing at a reduced scale, into quick/
 
 notebook: install ## Run one notebook, into custom/ if changed: NB=03 PARAMS="cutoffs=[2,3] agents=4"
 	$(if $(NB),,$(error name a notebook, as in: make notebook NB=03))
-	@$(FIGURES) --only "$(NB)" --params="$$FORAGING_PARAMS"
+	@$(FIGURES) --only "$(NB)" --set="$$FORAGING_PARAMS"
 
 previews: install ## Check that each notebook's preview is quick, and agrees with the full run
 	@"$(PY)" tools/previews.py . $(if $(NB),"$(NB)")

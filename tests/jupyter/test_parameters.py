@@ -44,6 +44,12 @@ def test_parameters_survive_being_typed(cutoffs, damping):
     assert coerce(typed, {"cutoffs": [1], "damping": 0.1}) == expected
 
 
+def test_a_value_may_stand_in_quotes():
+    typed = """a='my file.csv' b="" c=it's d='x','y' e="it's" """
+    values = {"a": "my file.csv", "b": "", "c": "it's", "d": "'x','y'", "e": "it's"}
+    assert figures.parse_settings([typed]) == values
+
+
 @pytest.mark.parametrize(
     "typed", ["2,3", "[2, 3]", "(2, 3)", " [2.0,3] ", ["2", "3e0"], range(2, 4), np.array([2, 3])]
 )

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import shlex
 import signal
 import sys
 import threading
@@ -15,13 +14,7 @@ from ..support import checks
 from .figures import figures
 from .lab import lab
 
-
-def _words(text: str) -> list[str]:
-    """Split a text at spaces and take off its quotes, as a shell would, but run nothing."""
-    try:
-        return shlex.split(text)
-    except ValueError:  # a lone apostrophe
-        return text.split()
+ENDINGS = signal.SIGINT, signal.SIGTERM
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -54,13 +47,11 @@ def _parser() -> argparse.ArgumentParser:
     about = "change parameters; the figures and new results go into DIR/custom"
     pairs: Any = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME=VALUE"}
     running.add_argument("--set", help=about, **pairs)
-    about = "the same as --set, as one text"
-    running.add_argument("--params", type=_words, default=[], metavar="TEXT", help=about)
     return parser
 
 
 def _interrupt(number: int, _: Any) -> None:
-    for each in (signal.SIGINT, signal.SIGTERM):  # a second one must not cut the clean-up short
+    for each in ENDINGS:  # a second one must not cut the clean-up short
         signal.signal(each, signal.SIG_IGN)
     raise KeyboardInterrupt(number)
 
@@ -75,9 +66,7 @@ def _end_with(make: int) -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Parse the command line, and turn a failure into one message."""
     options = _parser().parse_args(arguments)
-    is_main = threading.current_thread() is threading.main_thread()  # no other may catch signals
-    caught = (signal.SIGINT, signal.SIGTERM) if is_main else ()
-    before = {each: signal.signal(each, _interrupt) for each in caught}
+    before = {each: signal.signal(each, _interrupt) for each in ENDINGS}
     try:
         if make := os.environ.pop("FORAGING_MAKE", ""):  # its process number
             threading.Thread(target=_end_with, args=[int(make)], daemon=True).start()

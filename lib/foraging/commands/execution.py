@@ -2,7 +2,6 @@
 
 import logging
 import os
-import signal
 import sys
 import tempfile
 import threading
@@ -32,6 +31,10 @@ KERNEL = [sys.executable, "-c", LAUNCH, "-f", "{connection_file}", *FLAGS]
 BLAS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 MOST_AT_ONCE = 4  # each notebook computes on all cores, so more would only take memory
 KERNEL_BYTES = 1e9  # ample for one notebook at the paper's scale
+DIED = (
+    "the kernel of {} died with code {}. Finished results are kept. Code -9 mostly means a lack of "
+    "memory: try fewer walks or targets, or FORAGING_WORKERS=1"
+)
 
 
 class _Kernels:
@@ -83,18 +86,6 @@ class _Messages:
         sys.stderr.write("".join(f"{self.prefix}: {line}\n" for line in text.splitlines() if line))
 
 
-def _cause_of_death(code: int) -> str:
-    name = next((each.name for each in signal.Signals if each == -code), "")  # systems differ
-    if name == "SIGKILL":
-        return (
-            f"it was killed, most likely for lack of memory ({machine.memory() / 1e9:.1f} GB here)."
-            " Try fewer walks or targets, or FORAGING_WORKERS=1"
-        )
-    if name in ("SIGSEGV", "SIGILL", "SIGABRT", "SIGBUS"):
-        return f"compiled code crashed ({name}), or its install is broken"
-    return f"it ended with code {code}; a cell or another program may have stopped it"
-
-
 def _execute(path: Path, parameters: dict[str, Any], folder: Path, kernels: _Kernels) -> None:
     name, start = path.name, time.monotonic()
     draft = kernels.scratch / name  # papermill writes in place, so a full disk would cut the file
@@ -119,10 +110,7 @@ def _execute(path: Path, parameters: dict[str, Any], folder: Path, kernels: _Ker
     except RuntimeError as error:
         if "Kernel died" not in str(error):
             raise
-        cause = _cause_of_death(kernels.processes[name].returncode)
-        raise RuntimeError(
-            f"the kernel of {name} died: {cause}. Finished results are kept."
-        ) from None
+        raise RuntimeError(DIED.format(name, kernels.processes[name].returncode)) from None
     write_atomically(folder / name, draft.read_bytes())
     print(f"{name} took {time.monotonic() - start:.0f} s\n", end="", flush=True)
 

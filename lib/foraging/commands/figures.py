@@ -13,6 +13,7 @@ from ..support import checks
 from ..support.files import write_atomically
 from . import execution, notebook_files
 
+QUOTED = re.compile(r"""^'([^']*)'$|^"([^"]*)"$""")
 QUICK = {
     "cutoffs": [0.6, 1, 2, 3, 5, 10],
     "fractional_cutoffs": [1.5, 2.5],
@@ -60,12 +61,13 @@ QUICK = {
 
 
 def parse_settings(words: list[str]) -> dict[str, str]:
-    """NAME=VALUE pairs. A shell may have split a list at its spaces."""
+    """NAME=VALUE pairs, in one word or in many. A value may stand in quotes."""
     name_and_sign = r"(?:^|\s)([A-Za-z_][\w-]*)\s*="
     before, *rest = re.split(name_and_sign, " ".join(words))  # names and values take turns
     if before.strip():
         raise ValueError(f"--set takes NAME=VALUE, got {before!r}")
-    return {name: value.strip() for name, value in zip(rest[::2], rest[1::2], strict=True)}
+    values = (QUOTED.sub(r"\1\2", value.strip()) for value in rest[1::2])
+    return dict(zip(rest[::2], values, strict=True))
 
 
 def _settings(typed: dict[str, str], declared: dict[Path, Parameters], folder: Path) -> Parameters:
@@ -106,7 +108,7 @@ def figures(root: Path, options: Namespace) -> None:
     if options.paper:
         paths = list(filter(notebook_files.is_the_papers, paths))
     declared = {path: notebook_files.defaults(path) for path in paths}
-    settings = _settings(parse_settings(options.set + options.params), declared, root)
+    settings = _settings(parse_settings(options.set), declared, root)
 
     published = project.published_parameters(root)
     own = [path for path in paths if path.stem not in published]
