@@ -51,6 +51,8 @@ def test_an_agents_h_values_are_read_by_their_labels():
     ("build", "values", "message"),
     [
         (Policy.from_step_lengths, pd.Series([0, 0.5, 0.5]), "ambiguous"),
+        (Policy.from_step_lengths, pd.DataFrame({"L": [3, 400], "p": [0.8, 0.2]}).p, "Index it"),
+        (Policy.from_turn_probabilities, pd.Series([0.3, 0.7]), "Index it by counter"),
         (Policy.from_step_lengths, pd.Series([0.5, 0.5], [1, 0]), "row numbers"),
         (Policy.from_step_lengths, pd.Series([0.5, 0.5], [3, 3]), "3 more than once"),
         (Policy.from_step_lengths, pd.Series([0.5, 0.5], ["a", "b"]), "label.*'a'"),
@@ -65,13 +67,6 @@ def test_an_agents_h_values_are_read_by_their_labels():
 def test_ambiguous_labels_are_refused(build, values, message):
     with pytest.raises(ValueError, match=message):
         build(values)
-
-
-def test_row_numbers_are_read_in_order_but_not_silently():
-    with pytest.warns(UserWarning, match="row numbers"):
-        assert Policy.from_step_lengths(pd.Series([0.3, 0.7])) == Policy.from_step_lengths(
-            [0.3, 0.7]
-        )
 
 
 @pytest.mark.parametrize("wrap", [np.asarray, xr.DataArray, lambda value: np.asarray(value)[()]])

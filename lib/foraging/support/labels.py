@@ -1,7 +1,6 @@
 """Reads dictionaries, pandas Series and xarray DataArrays by their labels, not their order."""
 
 import sys
-import warnings
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -65,10 +64,9 @@ def read(name: str, values: Any) -> dict[Any, Any] | None:
 
 def _in_order(values: Any, what: str) -> np.ndarray:
     if _numbers_its_rows(values):
-        warnings.warn(
-            f"this Series has row numbers and no labels, so its first value is read as {what} 1. "
-            f"Index it by {what}, or pass its .to_numpy() if that is what you mean.",
-            stacklevel=4,
+        raise ValueError(
+            f"probabilities is ambiguous: this Series has row numbers and no labels. Index it by "
+            f"{what}, or pass its .to_numpy() if its first value is that of {what} 1."
         )
     return checks.probabilities("probabilities", values)
 
@@ -88,11 +86,6 @@ def by_length(values: Any) -> np.ndarray:
     """Probabilities from L = 1. A length that is not listed has none."""
     labelled = read("probabilities", values)
     if labelled is None:
-        if _numbers_its_rows(values) and values.iloc[:1].tolist() == [0]:
-            raise ValueError(
-                "probabilities is ambiguous: its labels 0, 1, 2 ... may be step lengths or row "
-                "numbers. Pass its .to_dict() for the first, or its .to_numpy() for the second."
-            )
         return _in_order(values, "step length")
     if len(labelled) > 1 and labelled.get(0) == 0:  # as np.bincount leaves it
         del labelled[0]
