@@ -5,6 +5,8 @@ import warnings
 import pytest
 from hypothesis import settings
 
+COMPILING = ("tests/games/", "tests/test_docs.py", "tests/test_released.py")
+
 gc.set_threshold(20_000)  # numba's compiler and the imports make many objects that stay
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"  # the threads of tests that run side by side would starve each other
@@ -15,11 +17,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The tests that compile games come first, so one worker gets them, and compiles each once."""
+    items.sort(key=lambda item: not item.nodeid.startswith(COMPILING))
+
+
 @pytest.fixture(autouse=True, scope="module")
 def no_warnings_from_earlier_tests():
     """Jupyter's client leaves event loops open, which would warn in whichever test frees them."""
     with warnings.catch_warnings(action="ignore", category=ResourceWarning):
         gc.collect()
+    gc.freeze()  # what is left stays, so no later search for garbage need look at it
 
 
 @pytest.fixture

@@ -11,14 +11,15 @@ from foraging import Agent
 # The dense update of all h-values and all glow, compiled. A Rule stands for its `self`.
 learn = njit(Agent.learn, nogil=True)
 Rule = namedtuple("Rule", "damping glow_damping initial_h replacing_glow")
+compiled_in_place = njit(nogil=True, forceinline=True, _nrt=False)  # for what allocates nothing
 
 
-@njit(nogil=True)
+@compiled_in_place
 def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden, length=1.0):
     """The first target found by the step from (x, y), or -1."""
-    first, found, near, flat = np.inf, -1, 0, targets.reshape(-1)
+    first, found, near = np.inf, -1, 0
     for k in range(len(targets)):  # mostly none is near, and this loop runs on vectors
-        dx, dy = abs(flat[np.uint64(2 * k)] - x), abs(flat[np.uint64(2 * k + 1)] - y)
+        dx, dy = abs(targets[k, 0] - x), abs(targets[k, 1] - y)
         near += (min(dx, size - dx) <= radius + 1) & (min(dy, size - dy) <= radius + 1)
     if not near:
         return found
@@ -34,7 +35,7 @@ def detect(targets, x, y, ux, uy, size, radius, disc, edge_hidden, length=1.0):
                 px, py = dx + i * size, dy + j * size
                 along = px * ux + py * uy
                 nearest = min(max(along, 0.0), length)
-                if math.hypot(px - nearest * ux, py - nearest * uy) > radius:
+                if (px - nearest * ux) ** 2 + (py - nearest * uy) ** 2 > radius**2:
                     continue
                 if disc:
                     along -= math.sqrt(max(0.0, radius**2 - (px * uy - py * ux) ** 2))
@@ -59,7 +60,7 @@ def nearest(targets, x, y, within, size):
 @njit(nogil=True)
 def _episode(rng, world, edge_hidden, steps, h, h0, training, damping, glow_damping):
     cutoffs, size, n_targets, radius, disc, destructive, patches, spread = world
-    targets = rng.random((n_targets, 2)) * size
+    targets = np.asfortranarray(rng.random((n_targets, 2)) * size)  # all x, and then all y
     if patches:
         centres = rng.random((patches, 2)) * size
         for k in range(n_targets):
@@ -87,7 +88,8 @@ def _episode(rng, world, edge_hidden, steps, h, h0, training, damping, glow_damp
                 cutoff = cutoffs[rng.integers(0, len(cutoffs))]
                 x = targets[k, 0] + cutoff * math.cos(angle)
                 y = targets[k, 1] + cutoff * math.sin(angle)
-        x, y = x % size, y % size
+        if not (0 <= x < size and 0 <= y < size):
+            x, y = x % size, y % size
     return finds
 
 

@@ -5,6 +5,7 @@ import re
 import nbformat
 import pytest
 
+from foraging.studies import store
 from helpers import ROOT
 
 PAGES = [
@@ -13,6 +14,7 @@ PAGES = [
     *sorted(ROOT.glob("data/**/README.md")),
     *sorted(ROOT.glob("docs/*.md")),
 ]
+ON_DATA = ROOT / "docs/data.md"
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 
@@ -39,13 +41,30 @@ def test_links_lead_to_a_file_and_a_heading(page):
         assert not anchor or anchor.lower() in anchors(target), link
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-@pytest.mark.slow
-def test_examples_run(page, tmp_path, monkeypatch):
-    text = page.read_text()
+@pytest.fixture
+def examples_of(tmp_path, monkeypatch):
+    """A function that runs the examples of a page, and returns their names."""
+
+    def run(page):
+        namespace = {}
+        for example in re.findall(r"```python\n(.*?)```", page.read_text(), re.S):
+            if not example.startswith("# Not run"):
+                exec(example, namespace)
+        return namespace
+
     monkeypatch.chdir(tmp_path)  # the examples find the published results from anywhere
     monkeypatch.setenv("FORAGING_PROJECT", str(tmp_path))  # and put new ones here
-    namespace = {}
-    for example in re.findall(r"```python\n(.*?)```", text, re.S):
-        if not example.startswith("# Not run"):
-            exec(example, namespace)
+    return run
+
+
+@pytest.mark.parametrize("page", sorted(set(PAGES) - {ON_DATA}), ids=lambda page: page.name)
+@pytest.mark.slow
+def test_examples_run(page, examples_of):
+    examples_of(page)
+
+
+@pytest.mark.slow
+def test_the_example_on_data_lists_every_shipped_result_as_current(examples_of):
+    listed = examples_of(ON_DATA)["results"]
+    assert len(listed) == len(list(ROOT.glob("data/*/*.nc")))
+    assert set(zip(listed.status, listed.format_version)) == {("current", store.FORMAT_VERSION)}

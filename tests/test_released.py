@@ -9,8 +9,8 @@ import pytest
 import xarray as xr
 
 import foraging as fg
-from foraging.studies import store, tasks
-from foraging.studies.tasks.kinds import own_seed
+from foraging.studies import store
+from foraging.studies.tasks.kinds import NAMES, own_seed
 from helpers import ROOT
 from released import programs
 
@@ -70,7 +70,7 @@ def test_typed_policies_keep_the_walks_of_the_first_release(tmp_path):
 
 @pytest.mark.slow
 def test_every_kind_keeps_its_name_and_its_numbers(tmp_path):
-    assert programs.KINDS.keys() == set(tasks.__all__)
+    assert programs.KINDS.keys() == {function.__name__ for function in NAMES}
     for request in [*programs.KINDS.values(), programs.of_a_crowd]:
         request(fg.Study(tmp_path, **programs.TINY))
     assert results_in(tmp_path).keys() == results_in(RELEASED / "0.4/data").keys()

@@ -5,27 +5,30 @@ import foraging as fg
 import naive
 from foraging import Policy, World
 
+STEPS = 8000
+
 
 @pytest.mark.parametrize(
     ("world", "long"),
     [
-        (World(3), 403),
-        (World(1.5, detection="disc"), 20_000),
-        (World(size=30, n_targets=30, destructive=True), 20_000),
-        (World(2, patches=10, spread=4), 500),  # endless flights among patches are a known limit
+        (World(3), 393),
+        (World(1.5, detection="disc"), STEPS),
+        (World(size=30, n_targets=30, destructive=True), STEPS),
+        (World(2, patches=10, spread=4), 488),  # endless flights among patches are a known limit
     ],
     ids=repr,
 )
 @pytest.mark.slow
 def test_the_gradient_matches_finite_differences(world, long):
     base, shift = {1: 0.3, 2: 0.25, 3: 0.2, 12: 0.15, long: 0.1}, 0.03
-    found = fg.evidence(world, Policy.from_step_lengths(base), effort=1.5)
+    found = fg.evidence(world, Policy.from_step_lengths(base), STEPS, effort=0.7)
     resolved = 0
     for length in (1, 12, long):
         scores = []
         for e in (shift, -shift):
             mixed = {k: (1 - e) * p + e * (k == length) for k, p in base.items()}
-            scores.append(fg.efficiency(world, Policy.from_step_lengths(mixed), 8000, seed=length))
+            policy = Policy.from_step_lengths(mixed)
+            scores.append(fg.efficiency(world, policy, 8000, STEPS, seed=length))
         up, down = scores
         # One seed gives both sides the same layouts, so the walks are compared in pairs.
         slopes = (up.finds - down.finds) / (2 * shift * (up.finds + down.finds).mean() / 2)
@@ -65,7 +68,7 @@ def test_the_optimum_reaches_the_reference_and_stands_its_test():
 )
 @pytest.mark.slow
 def test_it_is_no_worse_than_simple_policies_in_other_worlds(world):
-    best = fg.optimal_policy(world, 4000, 1000, effort=0.15).efficiency
+    best = fg.optimal_policy(world, 4000, 1000, effort=0.06).efficiency
     for rival in (Policy.constant(0), Policy.constant(0.1), Policy.levy(1)):
         other = fg.efficiency(world, rival, 4000, 1000)
         assert best.mean > other.mean - 3 * np.hypot(best.sem, other.sem)

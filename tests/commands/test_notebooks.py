@@ -32,7 +32,8 @@ def names(folder):
 def test_a_notebook_runs_from_nothing_and_stamps_its_output(tmp_path):
     """test_install.py does this for every notebook."""
     tmp_path /= "a {folder} [of] $mine"
-    cli.main(["figures", str(tmp_path), "--quick", "--only", "03", "--set", "cutoffs=[3]"])
+    less = ["--set", "cutoffs=[3]", "episodes=50"]
+    cli.main(["figures", str(tmp_path), "--quick", "--only", "03", *less])
     made = tmp_path / "quick" / "figures"
     assert Path("fig3_learning_curves.png") in names(made) <= names(ROOT / "figures")
     assert "Reduced scale" in (made / "data/fig3_learning_curves.csv").read_text()
@@ -182,7 +183,10 @@ if not (data / "a.nc").exists():
 @pytest.mark.slow
 def test_make_passes_text_as_typed_and_a_signal_ends_it_cleanly(number, send, tmp_path):
     source = "import json, os, time\n"
-    source += "seen = [os.getpid(), os.environ['OPENBLAS_NUM_THREADS'], cutoffs, stamp]\n"
+    source += (
+        "told = [os.environ[name] for name in ('OPENBLAS_NUM_THREADS', 'FORAGING_NOTEBOOK')]\n"
+    )
+    source += "seen = [os.getpid(), *told, cutoffs, stamp]\n"
     source += "json.dump(seen, open('../seen', 'w')); time.sleep(60)"
     write_notebook(tmp_path, "99_slow", 'cutoffs, stamp = [3], ""', source)
     (tmp_path / "data").symlink_to(ROOT / "data")  # so that there is nothing to lay out
@@ -194,7 +198,7 @@ def test_make_passes_text_as_typed_and_a_signal_ends_it_cleanly(number, send, tm
         send(run.pid, number)
         message = run.communicate(timeout=3)[1]
     kernel, *given = json.loads((tmp_path / "seen").read_text())
-    assert given == ["1", [1, 2], "it's $5; `ls` *"]
+    assert given == ["1", "99_slow.ipynb", [1, 2], "it's $5; `ls` *"]
     assert "interrupted" in message and "Traceback" not in message
     assert not psutil.pid_exists(kernel)
     assert not list(tmp_path.rglob("history.sqlite"))
@@ -213,7 +217,7 @@ def test_an_unpublished_notebook_stays_out_of_a_fresh_runs_figures(tmp_path):
 @pytest.mark.slow
 def test_a_dead_kernel_is_named_with_its_likely_cause(tmp_path):
     write_notebook(tmp_path, "99_greedy", "x = 1", "import os; os.kill(os.getpid(), 9)")
-    with pytest.raises(SystemExit, match="99_greedy.ipynb died.*memory"):
+    with pytest.raises(SystemExit, match="99_greedy.ipynb died with code -9.*memory"):
         cli.main(["figures", str(tmp_path), "--fresh", "--only", "99"])
 
 
@@ -247,37 +251,3 @@ def test_a_full_disk_is_named_and_leaves_the_executed_notebook_whole(tmp_path, m
         cli.main(["figures", str(tmp_path), "--only", "99"])
     assert executed.read_text() == "of an earlier run"
     assert list(executed.parent.iterdir()) == [executed]
-
-
-def test_a_death_is_explained_where_signals_are_missing(monkeypatch):
-    monkeypatch.delattr(signal, "SIGKILL")
-    monkeypatch.delattr(signal, "SIGBUS")
-    assert "code 3" in execution._cause_of_death(3)
-    assert "SIGSEGV" in execution._cause_of_death(-signal.SIGSEGV)
-
-
-@pytest.mark.slow
-def test_a_copy_stays_out_of_data_and_an_edit_says_what_it_changed(tmp_path, capfd, monkeypatch):
-    def write(name, cutoff):
-        source = "import foraging as fg\nfrom foraging.jupyter.run import Run\n"
-        source += "run = Run('98_first', globals())\n"
-        source += f"(score,) = run.study().scores((fg.World({cutoff}), fg.Policy.levy(1)))\n"
-        source += "run.table(str(float(score.efficiency)), 'score')"
-        write_notebook(tmp_path, name, 'figure_dir, data_dir, walks = "", "", 50', source)
-
-    def said_by(only):
-        capfd.readouterr()
-        cli.main(["figures", str(tmp_path), "--only", only])
-        return "".join(capfd.readouterr())
-
-    monkeypatch.setattr(notebook_files, "lay_out", lambda *_, **__: None)
-    write("98_first", 3)
-    refresh(tmp_path)
-    published = names(tmp_path / "data")
-    assert "replaced" not in said_by("98")
-    write("99_copy", 4)
-    assert "counts as a copy" in said_by("99")
-    assert names(tmp_path / "data") == published and len(names(tmp_path / "custom/data")) == 1
-    write("98_first", 5)
-    said = said_by("98")
-    assert "Saved in figures/: tables/score.md. That replaced an earlier version." in said

@@ -130,14 +130,10 @@ def test_the_memory_comes_back_as_it_was_given_and_means_what_it_means_in_python
     assert learner.memory["k"] == 1
 
 
-LATE = "m.n += 1\nif m.n == 5000:\n    "  # beyond the comparison with Python, in a later episode
 MISTAKES = [  # the marked line is the one that the message must quote
     ({"weight": "return -1.0 + 3 * action  # <"}, r"weights at percept 0 are \[-1.  2.\]"),
     ({"weight": "return 0  # <"}, "not all 0"),
     ({"weight": "return np.nan  # <"}, r"\[nan nan\]"),
-    ({"weight": "return m.x  # <", "learn": LATE + "m.x = np.inf"}, r"\[inf inf\].*lower the rate"),
-    ({"weight": "return m.x + action * 9  # <", "learn": LATE + "m.x = -1.0"}, r"\[-1.  8.\]"),
-    ({"weight": "return m.x  # <", "learn": LATE + "m.x = 0.0"}, r"\[0. 0.\]"),
     ({"weight": "return m.a  # <"}, "weight must return one number"),
     (
         {"weight": "return 1 + m.a[percept]  # <"},
@@ -148,9 +144,6 @@ MISTAKES = [  # the marked line is the one that the message must quote
     ({"learn": "m.y = 1  # <"}, "the memory has no field 'y'"),
     ({"learn": "m.n += reward  # <"}, "m.n began whole"),
     ({"learn": "m.x = np.random.rand()  # <"}, "only chance is that of its weights"),
-    ({"learn": LATE + "m.a[m.n] = 1  # <"}, "IndexError.*latest percept was"),
-    ({"learn": LATE + "m.n = m.n**7  # <"}, "beyond 64 bits"),
-    ({"begin": "m.x = 1 / (2000 - m.n // 5000 * 2000)  # <", "learn": "m.n += 1"}, "divisor"),
     ({"learn": "m.x = round(2.675 + 0 * m.x, 2)  # <"}, "m.x is 2.67 in Python, but 2.68.*by_hand"),
 ]
 
@@ -160,6 +153,31 @@ def test_a_mistake_gets_a_short_message_with_its_line(bodies, message):
     with pytest.raises(fg.GameError, match=message) as caught:
         fg.train(CROWDED, learner_of({"n": 0, "x": 1.0, "a": np.zeros(2)}, **bodies), 9, 1000)
     assert "# <" in str(caught.value) and len(str(caught.value)) < 600
+
+
+# These come after the comparison with Python, in a later episode. They are the cases of one
+# learner, which is so compiled once.
+LATE = "m.n += 1\nif m.n == 5000:\n    "
+WEIGHT, BEGIN = "return m.x + action * m.gap", "m.a[0] = 1 / m.divisor"
+LATE_MISTAKES = [  # what learn does, the line to quote if it is another, and the message
+    ("m.x = np.inf", WEIGHT, r"\[inf inf\].*lower the rate"),
+    ("m.x, m.gap = -1.0, 9.0", WEIGHT, r"\[-1.  8.\]"),
+    ("m.x = 0.0", WEIGHT, r"\[0. 0.\]"),
+    ("m.a[m.n] = 1", None, "IndexError.*latest percept was"),
+    ("m.n = m.n**7", None, "beyond 64 bits"),
+    ("m.divisor = 0", BEGIN, "check the divisor"),
+]
+
+
+@pytest.mark.parametrize(("line", "quoted", "message"), LATE_MISTAKES)
+def test_a_late_mistake_gets_a_short_message_with_its_line(line, quoted, message):
+    lines = [mistake[0] for mistake in LATE_MISTAKES]
+    cases = "\n    ".join(f"if m.case == {k}:\n        {each}" for k, each in enumerate(lines))
+    memory = {"n": 0, "x": 1.0, "gap": 0.0, "a": np.zeros(2), "divisor": 1}
+    bodies = {"weight": WEIGHT, "learn": LATE + cases, "begin": BEGIN}
+    with pytest.raises(fg.GameError, match=message) as caught:
+        fg.train(CROWDED, learner_of(memory | {"case": lines.index(line)}, **bodies), 9, 1000)
+    assert (quoted or line) in str(caught.value) and len(str(caught.value)) < 600
 
 
 def test_in_a_game_a_failure_is_placed_in_the_step_or_in_the_learner():

@@ -228,12 +228,10 @@ def test_a_preview_cuts_agents_and_walks_but_not_episodes(home):
     assert run._stamp().startswith("Preview") and run.figures == home / "custom/figures"
 
 
-@pytest.mark.slow
 def test_published_results_are_found_from_anywhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert fetching.if_stored(lambda: fg.Study().contest(fg.World(3))) is not None
     assert fetching.if_stored(lambda: fg.Study().contest(fg.World(3.3))) is None
-    assert len(fg.catalogue("data")) == len(list(ROOT.glob("data/*/*.nc")))
     assert not list(tmp_path.iterdir())
 
 
@@ -308,6 +306,26 @@ def test_a_copy_with_the_originals_name_is_not_published(home, monkeypatch, caps
     monkeypatch.setenv(variable, "notebooks/20_mine.ipynb")
     draw(live()[1])
     assert "Run('20_mine', ...)" in capsys.readouterr().err and not contents(home)
+
+
+def test_under_a_command_a_copy_stays_out_of_data_and_an_edit_says_what_it_changed(
+    home, monkeypatch, capsys
+):
+    def said_by(file, cutoff):
+        monkeypatch.setenv("FORAGING_NOTEBOOK", f"{file}.ipynb")
+        _, run = live()
+        (score,) = run.study(walks=50).scores((fg.World(cutoff), fg.Policy.levy(1)))
+        run.table(str(float(score.efficiency)), "score")
+        return capsys.readouterr().err
+
+    monkeypatch.setenv("FORAGING_PROJECT", str(home))
+    assert "replaced" not in said_by(NAME, 3) + said_by(NAME, 3)
+    published = contents(home)
+    assert list(fg.catalogue(home / "data").cutoff) == [3]
+    assert "counts as a copy" in said_by("99_copy", 4) and contents(home) == published
+    assert list(fg.catalogue(home / "custom/data").cutoff) == [4]
+    said = said_by(NAME, 5)
+    assert "Saved in figures/: tables/score.md. That replaced an earlier version." in said
 
 
 def test_a_stamp_stands_clear_above_the_legend(tmp_path):

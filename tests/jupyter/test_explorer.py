@@ -8,6 +8,11 @@ import pytest
 import foraging as fg
 
 
+@pytest.fixture(autouse=True)
+def a_short_search(monkeypatch):
+    monkeypatch.setattr("foraging.jupyter.explorer.laboratory.SEARCH_SAMPLES", 8)
+
+
 @pytest.fixture
 def explorer(tmp_path):
     made = fg.explore(fg.World(2.5), fg.Study(tmp_path, steps=2000, episodes=50, effort=0.002))

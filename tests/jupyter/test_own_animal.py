@@ -72,11 +72,15 @@ def text_of(tmp_path, monkeypatch, capsys):
     return said
 
 
+def assert_is_the_true_scale(fits):
+    """Flights of two moves or more have six on average, and so end 4.5 moves beyond `shortest`."""
+    scale, error = map(float, re.search(r"Exponential \| d1 = (\S+) ± (\S+)", fits).groups())
+    assert abs(scale - 4.5 * 7) < 3 * error
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("names", "fixes"), [(["=1+1", "$\\bad{$", "_a|b", "<b>Zoë</b>"], 1000), (["007"], 25)]
-)
-def test_an_own_file_goes_through_the_same_cells(names, fixes, tmp_path):
+def test_an_own_file_goes_through_the_same_cells(tmp_path):
+    names, fixes = ["=1+1", "$\\bad{$", "_a|b", "<b>Zoë</b>", "007"], 800
     german = {"sep": ";", "decimal": ",", "encoding": "cp1252", "date_format": "%d.%m.%Y %H:%M:%S"}
     walks(names, fixes).to_csv("my $ tracks.csv", index=False, **german)
     own = ["track_file=my $ tracks.csv", "animal_column=Tier", "time_column=Zeit", "date_order=dmy"]
@@ -90,14 +94,22 @@ def test_an_own_file_goes_through_the_same_cells(names, fixes, tmp_path):
     table = (made / "tables/tracks_animals.md").read_text().replace("\\|", "|")
     assert all(f"| `{name}` | {fixes} |" in table for name in names)
 
-    # Flights of two moves or more have six on average, and so end 4.5 moves beyond `shortest`.
-    fits = (made / "tables/tracks_fits.md").read_text()
-    scale, error = map(float, re.search(r"Exponential \| d1 = (\S+) ± (\S+)", fits).groups())
-    assert abs(scale - 4.5 * 7) < 3 * error
+    assert_is_the_true_scale((made / "tables/tracks_fits.md").read_text())
     assert not re.search(r"\bnan\b|Warning|lbatross|birds|\bbats\b", shown)
     for path in [*made.glob("tables/*"), *made.glob("data/*")]:
         assert "my $ tracks.csv" in path.read_text().replace("\\", "")
         assert tmp_path.name not in path.read_text().replace("\\", "")
+
+
+@pytest.mark.slow
+def test_a_very_short_track_goes_through_too(text_of, monkeypatch):
+    monkeypatch.setattr(Run, "save", lambda run, figure, *_: figure.draw_without_rendering())
+    walks(["007"], 25).to_csv("mine.csv", index=False)
+    own = ["track_file='mine.csv'", "animal_column='Tier'", "time_column='Zeit'", "angle=1"]
+    shown = text_of("16_real_animals", *own, *SMALL)
+    plt.close("all")
+    assert "| `007` | 25 |" in shown and not re.search(r"\bnan\b|Warning", shown)
+    assert_is_the_true_scale(shown)
 
 
 def as_trackmate(table):

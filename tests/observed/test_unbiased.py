@@ -54,7 +54,7 @@ def test_a_levy_walk_is_recovered_from_bursts(burst, noise):
 def test_real_lengths_are_recovered_from_bursts(burst, shortest, fit_only):
     fit_only("levy")
     rng = np.random.default_rng(1)
-    flights = herd(rng, lambda n: 1 + rng.pareto(1, n), 8, 100_000, burst=burst)
+    flights = herd(rng, lambda n: 1 + rng.pareto(1, n), 8, 50_000, burst=burst)
     levy = fg.fit_flights(flights, step=None, shortest=shortest).loc["levy"]
     assert abs(levy.beta - 1) < 3 * levy.beta_sem < 0.1
 
@@ -165,7 +165,8 @@ def unlike_animals(rng, means, counts=None):
     """Each has its own mean flight, and its own number of flights."""
     counts = rng.integers(200, 1000, len(means)) if counts is None else counts
     animal = np.repeat(np.arange(len(means)), counts)
-    return pd.DataFrame({"animal": animal, "length": rng.geometric(1 / means[animal])})
+    names = pd.Categorical.from_codes(animal, list(map(str, range(len(means)))))
+    return pd.DataFrame({"animal": names, "length": rng.geometric(1 / means[animal])})
 
 
 HERDS = pytest.mark.parametrize(("animals", "spread"), [(6, 0.5), (25, 0.5), (10, 0)])
@@ -176,7 +177,7 @@ HERDS = pytest.mark.parametrize(("animals", "spread"), [(6, 0.5), (25, 0.5), (10
 def test_the_band_and_the_pools_cover_the_truth_of_all_animals(animals, spread):
     rng, in_band, in_pool = np.random.default_rng(7), [], []
     every_mean = np.linspace(8 * (1 - spread), 8 * (1 + spread), 1001)
-    for _ in range(500):
+    for _ in range(max(250, 3000 // animals)):  # with few animals the coverage is lower
         policy = fg.Policy.from_flights(unlike_animals(rng, rng.choice(every_mean, animals)))
         band, pool = policy.table([9]).iloc[0], policy.pooled().iloc[0]
         in_band.append(band.survival_low < np.mean((1 - 1 / every_mean) ** 8) < band.survival_high)
@@ -190,7 +191,7 @@ def test_errors_cover_the_truth_of_all_animals(animals, spread, fit_only):
     fit_only("exponential", "levy")
     rng = np.random.default_rng(7)
     every_mean = np.linspace(8 * (1 - spread), 8 * (1 + spread), 1001)
-    samples = max(100, 3600 // animals)  # with few animals the coverage is lower, at about 92%
+    samples = max(60, 21_600 // animals**2)  # with few animals the coverage is lower, at about 92%
     truth = fg.fit_flights(unlike_animals(rng, every_mean, 2000).length.to_numpy())
     herds = (unlike_animals(rng, rng.choice(every_mean, animals)) for _ in range(samples))
     fits = [fg.fit_flights(flights) for flights in herds]

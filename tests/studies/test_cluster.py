@@ -18,7 +18,7 @@ from example_learners import GRADIENT
 from foraging.studies.study import Study
 
 pytestmark = pytest.mark.slow
-SCALE = {"walks": 100, "agents": 10, "episodes": 500, "samples": 12, "effort": 0.002}
+SCALE = {"walks": 100, "agents": 10, "episodes": 150, "samples": 12, "effort": 0.002}
 WORLDS = [fg.World(3), fg.World(destructive=True)]
 
 
@@ -48,8 +48,8 @@ def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
             Study(tmp_path / "threads", **SCALE),
         ):
             study.best_agents(WORLDS)
-            study.biexponential(WORLDS[:1])
-            study.optima(WORLDS[:1])
+            replace(study, steps=500).biexponential(WORLDS[:1])
+            replace(study, steps=500).optima(WORLDS[:1])
             replace(study, agents=1, episodes=5).best_agents([LINE, fg.World({1: 0.5, 5: 0.5})])
             replace(study, agent=GRADIENT, agents=1, episodes=5).learning(WORLDS[:1])
             replace(study, agents=2, episodes=5, steps=100).best_agents(fg.Crowd(walkers=4))

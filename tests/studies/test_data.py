@@ -83,9 +83,7 @@ def test_nothing_beats_the_optimum(stored):
         assert np.all(mean > table[rival] - 3 * np.hypot(sem, table[f"{rival}_sem"]))
 
 
-@pytest.mark.slow
-def test_the_data_is_small_and_labelled():
-    paths = list(DATA.rglob("*.nc"))
-    assert 0 < sum(path.stat().st_size for path in paths) < 25e6
-    for path in paths:
-        assert xr.load_dataset(path).format_version == store.FORMAT_VERSION
+def test_the_data_is_small_and_is_listed_from_anywhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert 0 < sum(path.stat().st_size for path in DATA.rglob("*.nc")) < 25e6
+    assert len(fg.catalogue("data/levy")) == len(list(DATA.glob("levy/*.nc"))) > 0

@@ -7,20 +7,3 @@ from .agents import exploration, imitation, learning
 from .replays import replayed_choices, replayed_search
 from .searches import biexponential, evidence, levy, optimum
 from .walks import flights, repeats, rewards, score, winner
-
-__all__ = [
-    "biexponential",
-    "evidence",
-    "exploration",
-    "flights",
-    "imitation",
-    "learning",
-    "levy",
-    "optimum",
-    "repeats",
-    "replayed_choices",
-    "replayed_search",
-    "rewards",
-    "score",
-    "winner",
-]
