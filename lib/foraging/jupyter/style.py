@@ -9,12 +9,7 @@ import numpy as np
 import pandas as pd
 
 # Notebooks format their numbers through this module too.
-from ..support.estimates import SIGMAS as SIGMAS
-from ..support.estimates import at_most as at_most
-from ..support.estimates import over as over
-from ..support.estimates import ratio as ratio
-from ..support.estimates import with_error as with_error
-from ..support.estimates import with_errors as with_errors
+from ..support.estimates import SIGMAS, at_most, over, ratio, with_error, with_errors  # noqa: F401
 
 WIDTH = 7.0  # inches: two journal columns
 # One colour-blind-safe colour and one marker for each kind of strategy, in every figure.

@@ -1,18 +1,13 @@
 """Runs tasks on a Dask cluster. Results come back to the caller, so workers need no shared disk."""
 
-from __future__ import annotations
-
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import xarray as xr
 
 from ..support import checks, progress, threads
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from .store import Task
+from .store import Task
 
 TIMEOUT_SECONDS = 5
 
@@ -82,7 +77,7 @@ def run(
         from distributed import as_completed
 
         if not client.nthreads():
-            print("The scheduler has no workers yet; waiting for one.", file=sys.stderr)
+            progress.say("The scheduler has no workers yet; waiting for one.")
         futures = dict(zip(client.map(_on_one_core, tasks, pure=False), tasks, strict=True))
         try:
             for future in as_completed(futures, loop=client.loop):
