@@ -146,6 +146,12 @@ def test_the_three_lists_are_compiled_in_three_ways():
     assert ways == [(True, False), (False, True), (True, True)]
 
 
+def test_a_helper_may_be_chosen_as_the_step_runs():
+    before = "def up(x):\n    return x + 1\ndef twice(x):\n    return 2 * x"
+    body = "s.on = not s.on\nchosen = up if s.on else twice\nreturn 0, chosen(s.x)"
+    assert score(plain.game_of(body, STATE, before), steps=2) == (1 + 1.5) / 2
+
+
 def test_a_helper_converts_to_its_declared_types():
     calls = "floored(2.5) + floored(x=s.x + 3) + halved(5) + halved(5.0) + picked(s.a, 2.5)"
     body = f"return 0, {calls}"

@@ -166,9 +166,9 @@ def compile_step(game: Game, counts_references: bool, traced: bool = False) -> C
 
 
 def jit(function: Callable[..., Any], counts_references: bool, **options: bool) -> Any:
-    """Compile a function of our own that calls the user's."""
-    ours: dict[str, Any] = {"error_model": "numpy", "forceinline": False} | options
-    return numba.njit(**numba_private.jit_options(counts_references) | ours)(function)
+    """Compile a function of our own that calls the user's. Unlike a helper, it is never a value."""
+    ours: dict[str, Any] = {"error_model": "numpy", "forceinline": False, "no_cfunc_wrapper": True}
+    return numba.njit(**numba_private.jit_options(counts_references) | ours | options)(function)
 
 
 def episodes(game: Game, actor: str | stepwise.Hooks) -> Callable[..., bool]:

@@ -127,7 +127,7 @@ def best_signature(signatures: tuple[Any, ...], given: list[Any]) -> Any:
 
 def jit_options(counts_references: bool) -> dict[str, Any]:
     """The options for compiling a step. Without reference counting it cannot make arrays."""
-    return {"nogil": True, "forceinline": True, "no_cfunc_wrapper": True, "_nrt": counts_references}
+    return {"nogil": True, "forceinline": True, "_nrt": counts_references}
 
 
 def allocates(function: Any) -> bool:
