@@ -165,7 +165,7 @@ def compile_step(game: Game, counts_references: bool, traced: bool = False) -> C
     return Compiled(step, layout, rules)
 
 
-def jit(function: Callable[..., Any], counts_references: bool, **options: bool) -> Any:
+def jit(function: Callable[..., Any], counts_references: bool, **options: Any) -> Any:
     """Compile a function of our own that calls the user's. Unlike a helper, it is never a value."""
     ours: dict[str, Any] = {"error_model": "numpy", "forceinline": False, "no_cfunc_wrapper": True}
     return numba.njit(**numba_private.jit_options(counts_references) | ours | options)(function)
