@@ -177,7 +177,7 @@ HERDS = pytest.mark.parametrize(("animals", "spread"), [(6, 0.5), (25, 0.5), (10
 def test_the_band_and_the_pools_cover_the_truth_of_all_animals(animals, spread):
     rng, in_band, in_pool = np.random.default_rng(7), [], []
     every_mean = np.linspace(8 * (1 - spread), 8 * (1 + spread), 1001)
-    for _ in range(max(250, 3000 // animals)):  # with few animals the coverage is lower
+    for _ in range({6: 500, 10: 300, 25: 250}[animals]):  # with few, the coverage is lower
         policy = fg.Policy.from_flights(unlike_animals(rng, rng.choice(every_mean, animals)))
         band, pool = policy.table([9]).iloc[0], policy.pooled().iloc[0]
         in_band.append(band.survival_low < np.mean((1 - 1 / every_mean) ** 8) < band.survival_high)
@@ -191,7 +191,7 @@ def test_errors_cover_the_truth_of_all_animals(animals, spread, fit_only):
     fit_only("exponential", "levy")
     rng = np.random.default_rng(7)
     every_mean = np.linspace(8 * (1 - spread), 8 * (1 + spread), 1001)
-    samples = max(60, 21_600 // animals**2)  # with few animals the coverage is lower, at about 92%
+    samples = {6: 600, 10: 216, 25: 60}[animals]  # with few, the coverage is lower, at about 92%
     truth = fg.fit_flights(unlike_animals(rng, every_mean, 2000).length.to_numpy())
     herds = (unlike_animals(rng, rng.choice(every_mean, animals)) for _ in range(samples))
     fits = [fg.fit_flights(flights) for flights in herds]

@@ -18,7 +18,7 @@ from example_learners import GRADIENT
 from foraging.studies.study import Study
 
 pytestmark = pytest.mark.slow
-SCALE = {"walks": 100, "agents": 10, "episodes": 150, "samples": 12, "effort": 0.002}
+SCALE = {"walks": 100, "agents": 10, "episodes": 500, "samples": 12, "effort": 0.002}
 WORLDS = [fg.World(3), fg.World(destructive=True)]
 
 
