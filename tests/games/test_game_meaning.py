@@ -298,20 +298,19 @@ def test_the_advice_on_von_mises_gives_that_law():
 
 @pytest.fixture(scope="module")
 def gambler():
-    """A game with an action for each distribution, which draws with `s.p`; and its code."""
+    """A game with an action for each distribution, which draws with the parameters in `s.p`."""
     body = ""
     for action, (name, parameters) in enumerate(guarding.PARAMETERS.items()):
         values = ", ".join(f"s.p[{k}]" for k in range(len(parameters)))
         values = values.replace("s.p[0]", "int(s.p[0])") if name == "binomial" else values
         body += f"if action == {action}:\n    return 0, rng.{name}({values})\n"
     actions = len(guarding.PARAMETERS)
-    game = plain.game_of(f"{body}return 0, 0", {"p": np.zeros(3)}, actions=actions)
-    return game, compiler.compile_step(game, counts_references=True)
+    return plain.game_of(f"{body}return 0, 0", {"p": np.zeros(3)}, actions=actions)
 
 
 @pytest.mark.parametrize(("action", "name"), list(enumerate(guarding.PARAMETERS)))
 def test_a_distribution_takes_the_parameters_that_numpy_takes(gambler, action, name):
-    (gambler, code), verdicts = gambler, set()
+    code, verdicts = compiler.compiled(gambler), set()
     count = len(guarding.PARAMETERS[name])
     for given in np.random.default_rng(0).choice([-1, 0, 0.5, 1, 2], (40, count)):
         game, answers = gambler.with_state(p=np.resize(given, 3)), []

@@ -16,6 +16,7 @@ from foraging.jupyter import parameters, style
 from foraging.jupyter.run import Run, input_file
 from helpers import ROOT, code_of, ipython
 
+OUT_OF_PLACE = r"\bnan\b|Warning|lbatross|birds|\bbats\b"
 SMALL = ["cutoffs=[3]", "scales=[1]", "animal_walks=16", "angles=[179.9]"]
 
 
@@ -95,7 +96,7 @@ def test_an_own_file_goes_through_the_same_cells(tmp_path):
     assert all(f"| `{name}` | {fixes} |" in table for name in names)
 
     assert_is_the_true_scale((made / "tables/tracks_fits.md").read_text())
-    assert not re.search(r"\bnan\b|Warning|lbatross|birds|\bbats\b", shown)
+    assert not re.search(OUT_OF_PLACE, shown)
     for path in [*made.glob("tables/*"), *made.glob("data/*")]:
         assert "my $ tracks.csv" in path.read_text().replace("\\", "")
         assert tmp_path.name not in path.read_text().replace("\\", "")
@@ -108,7 +109,7 @@ def test_a_very_short_track_goes_through_too(text_of, monkeypatch):
     own = ["track_file='mine.csv'", "animal_column='Tier'", "time_column='Zeit'", "angle=1"]
     shown = text_of("16_real_animals", *own, *SMALL)
     plt.close("all")
-    assert "| `007` | 25 |" in shown and not re.search(r"\bnan\b|Warning", shown)
+    assert "| `007` | 25 |" in shown and not re.search(OUT_OF_PLACE, shown)
     assert_is_the_true_scale(shown)
 
 
