@@ -55,7 +55,7 @@ def measure(path: Path) -> str:
     was_read = time.perf_counter()
     flights = cut(tracks)
     was_cut = time.perf_counter()
-    fit(flights, step=None, shortest=150)
+    fit(flights)
     return (
         f"{path.name}, {len(tracks):,} fixes: read in {was_read - start:.1f} s, "
         f"cut in {was_cut - was_read:.1f} s, fitted in {time.perf_counter() - was_cut:.1f} s; "

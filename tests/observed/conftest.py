@@ -1,29 +1,13 @@
 import pytest
-from threadpoolctl import threadpool_limits
 
-from foraging.observed import families
+from foraging.observed import fitting
 
 
 @pytest.fixture
 def fit_only(monkeypatch):
-    """A function after which `fit_flights` fits just the named families, to save time."""
-
-    def biexponential(flights, shortest):
-        single = families._exponential(flights, shortest)
-        return families._biexponential(flights, shortest, single)
-
-    fitters = {
-        "exponential": families._exponential,
-        "biexponential": biexponential,
-        "levy": families._levy,
-        "truncated_levy": families._truncated_levy,
-    }
+    """A function after which `fit_flights` has rows for just the named families, to save time."""
 
     def keep(*names):
-        def best_fits(flights, shortest):
-            return {name: fitters[name](flights, shortest) for name in names}
+        monkeypatch.setattr(fitting, "FAMILIES", {name: fitting.FAMILIES[name] for name in names})
 
-        monkeypatch.setattr(families, "best_fits", best_fits)
-
-    with threadpool_limits(1):
-        yield keep
+    return keep

@@ -153,7 +153,8 @@ def test_a_censored_fit_on_fine_steps_is_scipys_continuous_one():
     lengths, watched = rng.exponential(300, (2, 1000))
     seen, censored = np.minimum(lengths, watched), lengths > watched
     _, scale = stats.expon.fit(stats.CensoredData.right_censored(seen, censored), floc=0)
-    assert fg.fit_flights(seen, censored).d1.exponential == pytest.approx(scale, rel=1e-3)
+    fit = fg.fit_flights(seen, censored, step=1, shortest=1).loc["exponential"]
+    assert fit.d1 == pytest.approx(scale, rel=1e-3)
 
 
 @given(st.floats(0.1, 3), st.integers(2, 3000))
@@ -167,7 +168,7 @@ def test_the_truncated_law_is_the_cores(beta, limit):
 @given(st.lists(st.tuples(st.floats(0, 1e4), st.booleans()), max_size=12))
 def test_a_few_odd_flights_give_policies_and_say_what_is_not_known(flights):
     lengths, censored = zip((1, False), (2, False), *flights)
-    fits = fg.fit_flights(lengths, censored)
+    fits = fg.fit_flights(lengths, censored, step=1, shortest=1)
     assert np.isfinite(fits.aic).all() and fits.delta_aic.min() == 0
     assert fits.note[fits.p_value.isna()].str.contains("too few").all()
     for policy in fits.policy:

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import lzma
 import time
 import zipfile
 
@@ -61,7 +62,7 @@ def assert_clean(tracks):
             ["ID", "DATE_TIME", "x (m)", "y (m)"],
         ]
     ),
-    pack=st.sampled_from([bytes, gzip.compress, bz2.compress]),
+    pack=st.sampled_from([bytes, gzip.compress, bz2.compress, lzma.compress]),
     order=st.permutations(range(4)),
 )
 def test_any_way_of_saving_gives_the_same(
@@ -89,10 +90,20 @@ def test_a_zip_may_hold_notes_beside_its_one_table(tmp_path):
         fg.read_tracks(tmp_path / "a.zip")
 
 
+def test_a_workbook_gets_advice_that_works(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as archive:
+        for name in ("[Content_Types].xml", "xl/workbook.xml", "xl/worksheets/sheet1.xml"):
+            archive.writestr(name, "<a/>")
+    with pytest.raises(ValueError, match="spreadsheet .* saved as CSV"):
+        fg.read_tracks(tmp_path / "a.xlsx")
+
+
 def test_time_zones_and_a_column_of_dates(read):
     zones = ["Europe/Lisbon", "America/New_York", "Asia/Kolkata"] * 2
     local = [moment.tz_convert(zone).isoformat() for moment, zone in zip(TIMES, zones)]
     assert_clean(read(CLEAN.assign(time=local).to_csv(index=False)))
+    named = TIMES.tz_convert("Europe/Berlin").strftime("%d %b %Y %H:%M:%S %Z")
+    assert_clean(read(CLEAN.assign(time=named).to_csv(index=False)))
     assert_clean(fg.read_tracks(CLEAN.assign(time=TIMES.tz_convert("Asia/Tokyo"))))
     apart = CLEAN.assign(Date=TIMES.strftime("%d/%m/%y"), time=TIMES.strftime("%H:%M:%S"))
     assert_clean(read(apart.to_csv(index=False)))
@@ -196,18 +207,36 @@ Total,17,2124,0,,
     assert tracks.attrs["dropped"] == dropped
 
 
-def test_a_loggers_blank_at_zero_is_missing_and_bare_degrees_get_a_warning(read):
+def test_a_loggers_blank_at_zero_is_missing_unless_the_track_passes_there(read):
     with pytest.warns(UserWarning, match="1 have a missing"):
         assert len(read("lon,lat\n7.001,41\n0,0\n7.002,41\n7.003,41\n")) == 3
     assert len(read("lon,lat\n-0.001,0\n0,0\n0.001,0\n0.002,0\n")) == 4
-    with pytest.warns(UserWarning, match="degrees=True"):
-        read("x,y\n7.001,41\n7.002,41\n")
     assert read("x,y\n0,0\n1,0\n", degrees=True).x[1] == pytest.approx(111_319.49)
 
 
+@pytest.mark.parametrize(
+    ("header", "unit"), [("x (m),y (m)", "m"), ("X_cm,Y_cm", "cm"), ("lon,lat", "m"), ("x,y", "")]
+)
+def test_the_header_tells_the_unit(read, header, unit):
+    assert read(f"{header}\n1,2\n3,4\n").attrs["unit"] == unit
+
+
+def test_an_encoding_may_be_named(read):
+    text = "animal,x,y\nЁж,1,2\n"
+    for encoding in ("cp1251", "utf-8-sig", "utf-16"):
+        assert list(read(text.encode(encoding), encoding=encoding).animal) == ["Ёж"]
+
+
+@given(st.text("aZéüßñ°µ€ ", min_size=1, max_size=9), st.integers(1, 30))
+def test_western_names_are_not_taken_for_another_encoding(tmp_path_factory, name, rows):
+    path = tmp_path_factory.mktemp("saved") / "tracks.csv"
+    path.write_text("animal,x,y\n" + f"b{name}b,1,2\n" * rows, "cp1252")
+    assert set(fg.read_tracks(path).animal) == {f"b{name}b"}
+
+
 @pytest.mark.parametrize("blank", [0, -1, -999, -9999])
-def test_a_blank_among_projected_fixes_is_dropped_and_named(read, blank):
-    with pytest.warns(UserWarning, match=f"Dropped 1 of 4 rows.* x = y = {blank}, .* blank"):
+def test_a_blank_among_projected_fixes_is_dropped_and_counted(read, blank):
+    with pytest.warns(UserWarning, match="Dropped 1 of 4 rows: 1 have a missing"):
         tracks = read(f"x,y\n500,700\n{blank},{blank}\n501,700\n502,700\n")
     assert list(tracks.x) == [500, 501, 502]
 
@@ -218,14 +247,22 @@ def test_a_blank_among_projected_fixes_is_dropped_and_named(read, blank):
         ("", {}, "is empty"),
         ("x,y\n", {}, "no fixes"),
         ("x,y\nNA,1\n2,\n", {}, "no fixes: 2 have a missing"),
-        ("individual,tag,x,y\n,7,1,2\n", {}, "'individual' is empty.*animal="),
-        ("x,y\nx,y\n", {}, "no fixes: 1 repeat the header"),
+        ("individual,tag,x,y\n,7,1,2\n", {}, "'individual'.*no name.*animal="),
+        ("x,y\n,1\n,2\n", {}, "column 'x'.*the column has none"),
+        ("time,x,y\n1,0,0\n,1,0\n,2,0\n", {}, "line 3, column 'time'.*time=False"),
+        ("x,y\n1,2\n", {"encoding": "runes"}, "encoding"),
+        ("x,y\n1,2\n", {"ignore": "z"}, "ignore must name a column"),
+        ("x,y,score\n1,2,80\n", {}, "no likelihood.*ignore='score'"),
+        ("x,y,score\n1,2,0.3\n", {}, "as most are.*likelihood="),
+        ("t x y a\n1 2 3 4\n2 3 4\n", {}, "line 3 does not have the header's 4 cells"),
+        ("time,x,y\n2024-02-03 10:00+01:00,1,2\n2024-02-03 11:00,1,2\n", {}, "no time zone"),
+        (b"\x89HDF\r\n\x1a\n" + bytes(99), {}, "HDF5"),
         ("who,p,q\na,1,2\n", {}, "x= and y=.*'who', 'p', 'q'"),
         ("x,y\n1,2\n", {"animal": "bat"}, "animal.*'bat'.*'x', 'y'"),
         ("x,X,y\n1,2,3\n", {}, "named alike"),
         ("x,y\n1,2\nabout 3,4\n", {}, "line 3, column 'x': 'about 3'"),
-        ("x,y\n1,2\ninf,4\n", {}, "line 3.*finite"),
-        ("x,y\n1,2\n1,5,4\n", {}, "line 3 has 3 cells"),
+        ("x,y\n1,2\n1e999,4\n", {}, "line 3.*no number"),
+        ("x,y\n1,2\n1,5,4\n", {}, "line 3 does not have the header's 2 cells"),
         ('x,y,id\n1,2,"a\n3,4,b\n', {}, "quotation mark"),
         ("lon,lat\n10,91\n", {}, "line 2.*not a latitude"),
         ("lon,lat\n10,9\n", {"x": "lat", "y": "lon"}, "x is the longitude"),
@@ -245,11 +282,14 @@ def test_a_fault_is_named(read, content, options, message):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (lambda: "1.5," * 5_000_000, "line 1 is too long.*250,000 columns or more"),
+        (lambda: "1.5," * 5_000_000, "line 1 is too long"),
         (lambda: "a" * 20_000_000, "line 1 is too long"),
         (lambda: "x,y\n" + "1,2\n" * 300 + "1 " * 10_000_000, "line 302 is too long"),
-        (lambda: "x,y,note\n1,2," + "a" * 200_000, "line 2 has a cell that is too long"),
-        (lambda: ",".join(f"body part {k}" for k in range(10_000)), "line 1 .* 9,999 columns"),
+        (lambda: "x,y,note\n1,2," + "a" * 200_000, "line 2 is too long"),
+        (
+            lambda: ",".join(f"body part {k}" for k in range(10_000)),
+            "line 1 is too long for a header",
+        ),
     ],
 )
 def test_too_long_a_line_is_refused_at_once(read, content, message):
@@ -263,11 +303,12 @@ def test_too_large_a_file_is_refused_before_it_is_read(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(files.MAX_BYTES + 1)  # takes no room on the disk
     (tmp_path / "long.gz").write_bytes(gzip.compress(b"1,2\n" * 10**6) * 100)
-    for name in ("huge.csv", "long.gz"):
+    (tmp_path / "wide.gz").write_bytes(gzip.compress((b"1.5," * 250 + b"\n") * 10**4) * 600)
+    for name in ("huge.csv", "long.gz", "wide.gz"):
         start = time.process_time()
         with pytest.raises(ValueError, match="too large: the limit is 20,000,000 rows|memory"):
             fg.read_tracks(tmp_path / name)
-        assert time.process_time() - start < 5
+        assert time.process_time() - start < 3
 
 
 @given(

@@ -70,7 +70,7 @@ def test_fixes_that_are_too_fast_are_dropped_and_counted(wrong):
     with pytest.warns(UserWarning, match=f"Dropped {len(wrong)} of 40 fixes.*max_speed=3"):
         even = fg.resample(tracks, 1, gap=5, max_speed=3)
     assert set(even.y) == {5} and even.attrs["too_fast"] == len(wrong) and len(even) >= 39
-    assert fg.resample(tracks, 1).y.max() == 900
+    assert fg.resample(fg.read_tracks(tracks, jumps=True), 1).y.max() == 900
 
 
 def test_a_jump_that_stays_too_fast_is_a_gap():
@@ -88,7 +88,7 @@ def test_an_uneven_record_gives_the_same_law_once_resampled():
     times = np.union1d(whole, rng.uniform(0, 19_999, 9000))
     seen = np.interp(times, whole, place)
     even = fg.resample(pd.DataFrame({"time": times, "x": seen.real, "y": seen.imag}), 1)
-    fit = fg.fit_flights(fg.flights(even)).loc["exponential"]
+    fit = fg.fit_flights(fg.flights(even), step=1, shortest=1).loc["exponential"]
     assert abs(fit.d1 + 1 / np.log(0.8)) < 3 * fit.d1_sem < 0.3
 
 

@@ -41,7 +41,7 @@ def herd(rng, draw, animals, fixes, **how):
 def test_a_levy_walk_is_recovered_from_bursts(burst, noise):
     rng = np.random.default_rng(0)
     flights = herd(rng, lambda n: rng.zipf(2, n), 8, 60_000, burst=burst, noise=noise)
-    levy = fg.fit_flights(flights).loc["levy"]
+    levy = fg.fit_flights(flights, step=1, shortest=1).loc["levy"]
     assert abs(levy.beta - 1) < 3 * levy.beta_sem < 0.05 and levy.p_value > 1e-3
     n, truth = np.arange(1, 7), fg.Policy.levy(1)
     seen = fg.Policy.from_flights(flights).turn_probability(n)
@@ -65,7 +65,7 @@ def test_two_scales_are_recovered_from_noisy_bursts():
     def draw(n):
         return rng.geometric(-np.expm1(-1 / np.where(rng.random(n) < 0.7, 2, 15)))
 
-    fits = fg.fit_flights(herd(rng, draw, 8, 60_000, burst=40, noise=0.02))
+    fits = fg.fit_flights(herd(rng, draw, 8, 60_000, burst=40, noise=0.02), step=1, shortest=1)
     fit = fits.loc["biexponential"]
     for name, truth in {"d1": 2, "d2": 15, "w1": 0.7}.items():
         assert abs(fit[name] - truth) < 3 * fit[f"{name}_sem"] < 0.2 * truth
@@ -81,7 +81,7 @@ def test_a_burst_by_hand():
     assert "3 flights, 1 more left out" in repr(policy)
     assert policy == fg.Policy.from_flights(flights.assign(length=flights.length / 8), step=1 / 8)
     with pytest.warns(UserWarning, match=r"Left out 1 of 4 flights \(25%\)"):
-        fit = fg.fit_flights(flights).loc["levy"]
+        fit = fg.fit_flights(flights, step=1, shortest=1).loc["levy"]
     assert (fit.flights, fit.left_out, fit.animals) == (3, 1, 1)
     assert "1 whose start was not seen" in fit.note and "this one animal" in fit.note
 
@@ -96,15 +96,15 @@ def test_the_table_survives_a_file(tmp_path):
 
 
 @pytest.mark.parametrize("estimate", [fg.Policy.from_flights, fg.fit_flights])
-def test_a_part_of_the_table_gets_a_warning_and_arrays_do_not(estimate):
+def test_a_part_of_the_table_is_refused_and_arrays_are_not(estimate):
     rng = np.random.default_rng(3)
     flights = herd(rng, lambda n: rng.zipf(2, n), 2, 300)
     as_in_the_last_release = pd.DataFrame(flights.iloc[:, :4].to_dict("list"))
     some = flights[flights.animal == "0"]
     for part in [(some.length / 2, some.censored), [flights.length], [as_in_the_last_release]]:
-        with pytest.warns(UserWarning, match="Pass the whole table"):
+        with pytest.raises(ValueError, match="Pass the whole table"):
             estimate(*part)
-    estimate(flights.length.to_numpy(), flights.censored.to_numpy())
+    estimate(flights.length.to_numpy().round(), flights.censored.to_numpy())
     with pytest.raises(ValueError, match="censored must be left out.*step="):
         estimate(flights, 150)
 
@@ -141,12 +141,7 @@ def test_real_lengths_of_the_other_families_are_recovered():
     assert fit.limit == pytest.approx(bounded.max(), rel=1e-5) and fit.limit_high > 10
 
 
-def test_real_lengths_that_would_mislead_get_a_warning():
-    rng = np.random.default_rng(6)
-    with pytest.warns(UserWarning, match="no flight ends below 50.*raise shortest"):
-        fg.fit_flights(50 * (1 + rng.pareto(1, 500)), step=None)
-    with pytest.warns(UserWarning, match="have the length 1, which no continuous law"):
-        fg.fit_flights(rng.zipf(2, 500), step=None)
+def test_bad_settings_for_real_lengths_are_named():
     for bad in (0, -1, "1"):
         with pytest.raises(ValueError, match="shortest"):
             fg.fit_flights([1, 2, 3], step=None, shortest=bad)
@@ -156,7 +151,7 @@ def test_real_lengths_that_would_mislead_get_a_warning():
 
 @pytest.mark.parametrize(("step", "fitted"), [(1, 6), (None, 4)])
 def test_a_length_of_zero_is_counted(step, fitted):
-    fit = fg.fit_flights([0, 0, 0, 1.5, 2, 3, 9], np.arange(7) == 0, step).loc["levy"]
+    fit = fg.fit_flights([0, 0, 0, 1.5, 2, 3, 9], np.arange(7) == 0, step, 1).loc["levy"]
     assert (fit.flights, fit.left_out) == (fitted, 7 - fitted)
     assert "2 have a length of zero" in fit.note
 
@@ -211,7 +206,7 @@ def test_errors_cover_the_truth_in_noisy_bursts(fit_only):
     rng, misses = np.random.default_rng(8), []
     for _ in range(100):
         flights = herd(rng, lambda n: rng.zipf(2, n), 1, 6000, burst=10, noise=0.03)
-        levy = fg.fit_flights(flights).loc["levy"]
+        levy = fg.fit_flights(flights, step=1, shortest=1).loc["levy"]
         misses.append((levy.beta - 1) / levy.beta_sem)
     assert abs(np.mean(misses)) < 0.3 and np.mean(np.abs(misses) < 1.96) > 0.88
 
@@ -221,8 +216,10 @@ def test_the_errors_are_near_those_of_leaving_out_each_animal():
     animal = np.repeat(np.arange(12), 600)
     scales = np.where(rng.random(7200) < rng.uniform(0.6, 0.8, 12)[animal], 3, 40)
     lengths = rng.exponential(scales * rng.uniform(0.7, 1.3, 12)[animal])
-    fits = fg.fit_flights(pd.DataFrame({"animal": animal, "length": lengths}), step=None)
-    without = [fg.fit_flights(lengths[animal != k], step=None) for k in range(12)]
+    fits = fg.fit_flights(
+        pd.DataFrame({"animal": animal, "length": lengths}), step=None, shortest=1
+    )
+    without = [fg.fit_flights(lengths[animal != k], None, None, 1) for k in range(12)]
     cases = [("biexponential", name) for name in ("d1", "d2", "w1")]
     for family, name in [*cases, ("levy", "beta"), ("truncated_levy", "beta")]:
         jackknife = np.std([each[name][family] for each in without]) * np.sqrt(11)
@@ -237,14 +234,3 @@ def test_one_very_long_flight_takes_little_memory(longest, megabytes):
     tracemalloc.stop()
     assert peak < 1e6 * megabytes
     assert policy.turn_probability([1, 2, 3, 10**6]) == pytest.approx([1 / 4, 2 / 3, 0, 0])
-
-
-def test_real_lengths_give_too_low_an_exponent_near_one_move_and_the_true_one_above():
-    rng, times = np.random.default_rng(0), np.arange(100_000)
-    lengths = 1 + rng.pareto(1, len(times))
-    corners = np.cumsum(lengths * np.exp(2j * np.pi * rng.random(len(lengths))))
-    place = np.interp(times, np.append(0, np.cumsum(lengths)), np.append(0, corners))
-    flights = fg.flights(pd.DataFrame({"time": times, "x": place.real, "y": place.imag}), 30)
-    near, above = (fg.fit_flights(flights, step=None, shortest=s).loc["levy"] for s in (1.5, 10))
-    assert 0.75 < near.beta < 0.85
-    assert abs(above.beta - 1) < 3 * above.beta_sem < 0.15

@@ -1,5 +1,1 @@
-"""Real animals: from a tracking file to flights, and from flights to fitted laws.
-
-Read `tracks`, `resampling`, `cutting`, `estimating` and `fitting` first. The other modules serve
-these five, and `reading/` serves the first.
-"""
+"""Real animals: from `tracks` (and `reading/`) by `cutting` to `estimating` and `fitting`."""

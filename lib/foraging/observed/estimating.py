@@ -57,10 +57,10 @@ def estimate(lengths: ArrayLike, censored: ArrayLike | None, step: float) -> Est
     """`Policy.from_flights`."""
     step = checks.number("step", step, 0, above=True)
     sample = flight_input.read(lengths, censored)
-    flights = sample.on_steps(step)
+    flights = flight_input.on_steps(sample, step)
     turn = without_repeats(kaplan_meier.turn_probabilities(flights))
-    left_out = f", {sample.unseen_starts:,} more left out" if sample.unseen_starts else ""
-    label = f"Policy.from_flights({len(sample.lengths):,} flights{left_out}, step={step:g})"
+    left_out = f", {n:,} more left out" if (n := sample.attrs["unseen"]) else ""
+    label = f"Policy.from_flights({len(sample):,} flights{left_out}, step={step:g})"
     return Estimated(turn.tobytes(), label, flights=flights)
 
 

@@ -1,34 +1,14 @@
-"""The laws that are fitted to flights, on whole steps from `shortest` up, as log-probabilities.
-
-They are the families of `Policy`. Logarithms keep a long flight's tiny probability from underflow.
-"""
+"""The laws that are fitted to flights, on whole steps from `shortest` up, as log-probabilities."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, log_expit
 
 from ..policy import Policy
-from .kaplan_meier import Flights
 
-SUMMED = 1000  # terms of a power law's sum that are added up; an integral gives the others
-
-
-class Law(Protocol):
-    """The distribution of lengths, given that they are `shortest` or more."""
-
-    def log_mass(self, n: np.ndarray) -> np.ndarray:
-        """ln Pr(L = n)."""
-
-    def log_survival(self, n: np.ndarray) -> np.ndarray:
-        """ln Pr(L >= n)."""
-
-
-def log_likelihood(law: Law, flights: Flights) -> Any:
-    """A complete flight tells its length, and a censored one the length that it reached."""
-    complete = law.log_mass(flights.ended) @ flights.ended_counts
-    return complete + law.log_survival(flights.reached) @ flights.reached_counts
+SUMMED = 12  # terms of a power law's sum that are added up; an integral gives the others
 
 
 @dataclass(frozen=True)
@@ -43,6 +23,9 @@ class Exponential:
 
     def log_survival(self, n: np.ndarray) -> np.ndarray:
         return (self.shortest - n) / self.d
+
+    def values(self) -> dict[str, float]:
+        return {"d1": self.d}
 
 
 @dataclass(frozen=True)
@@ -62,50 +45,49 @@ class Mixture:
     def _mixed(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.logaddexp(log_expit(self.log_odds) + first, log_expit(-self.log_odds) + second)
 
-    @property
-    def w1(self) -> float:
-        """The first law's weight among all flights, as `Policy.biexponential` has it."""
-        left_out = (self.first.shortest - 1) * (1 / self.first.d - 1 / self.second.d)
-        return float(expit(self.log_odds + left_out))
+    def values(self) -> dict[str, float]:
+        """As `Policy.biexponential` has them: d1 is the shorter, and w1 is among all flights."""
+        d1, d2 = sorted([self.first.d, self.second.d])
+        log_odds = self.log_odds if d1 == self.first.d else -self.log_odds
+        left_out = (self.first.shortest - 1) * (1 / d1 - 1 / d2)
+        return {"d1": d1, "d2": d2, "w1": expit(log_odds + left_out)}
 
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """Pr(L) is proportional to L ** -(1 + beta) below `limit`.
-
-    The limit may be infinite if beta is positive. A column of limits gives a row for each.
-    """
+    """Pr(L) falls as L ** -(1 + beta) below `limit`, which may be infinite if beta is positive."""
 
     beta: float
-    limit: Any
+    limit: float
     shortest: int
 
     def log_mass(self, n: np.ndarray) -> np.ndarray:
-        return -(1 + self.beta) * np.log(n / self.shortest) - self._log_total()
+        return -(1 + self.beta) * np.log(n / self.shortest) - self._log_sum_from(self.shortest)
 
     def log_survival(self, n: np.ndarray) -> np.ndarray:
-        with np.errstate(divide="ignore"):
-            return np.log(self._sum_from(np.minimum(n, self.limit))) - self._log_total()
+        return self._log_sum_from(np.minimum(n, self.limit)) - self._log_sum_from(self.shortest)
 
-    def _log_total(self) -> Any:
-        return np.log(self._sum_from(np.float64(self.shortest)))
+    def values(self) -> dict[str, float]:
+        return {"beta": self.beta}
 
-    def _sum_from(self, n: Any) -> Any:
-        """Of (L / shortest) ** -(1 + beta), from n up to the limit. It is good to 6 digits."""
-        far = self.shortest + SUMMED
-        terms = (np.arange(self.shortest, far) / self.shortest) ** -(1 + self.beta)
-        first, end = ((np.minimum(k, far) - self.shortest).astype(int) for k in (n, self.limit))
-        if self.beta > 0:  # summed from the small end, so that small sums keep their digits
-            from_each = np.append(np.cumsum(terms[::-1])[::-1], 0)
-            near_part = from_each[first] - from_each[end]
-        else:
-            up_to_each = np.append(0, np.cumsum(terms))
-            near_part = up_to_each[end] - up_to_each[first]
+    def _log_sum_from(self, n: Any) -> Any:
+        """Of (L / shortest) ** -(1 + beta), from n up to the limit, by Euler and Maclaurin."""
 
-        low, high = np.maximum(n, far) - 0.5, np.maximum(self.limit, far) - 0.5
-        span = np.log1p((high - low) / low)
+        def beyond_the_integral(start: Any) -> Any:
+            terms = (np.add.outer(start, np.arange(SUMMED)) / self.shortest) ** -(1 + self.beta)
+            far = start + SUMMED - 0.5
+            slope = (1 + self.beta) / far * (far / self.shortest) ** -(1 + self.beta)
+            return terms.sum(axis=-1) - slope / 24
+
+        low = n + SUMMED - 0.5
+        span = np.log1p((self.limit - n) / low)
         integral = -np.expm1(-self.beta * span) / self.beta if self.beta else span
-        return near_part + self.shortest * (low / self.shortest) ** -self.beta * integral
+        integral *= self.shortest * (low / self.shortest) ** -self.beta
+        with np.errstate(divide="ignore"):
+            return np.log(beyond_the_integral(n) - beyond_the_integral(self.limit) + integral)
+
+
+Law = Exponential | Mixture | PowerLaw
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,106 +1,79 @@
-"""Finds the top of a log-likelihood within bounds, and the errors of the parameters there."""
+"""Finds the likeliest law within bounds on its parameters, and the errors of its values."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
 from .kaplan_meier import Flights
-from .laws import Law, log_likelihood
+from .laws import Law
 
-Function = Callable[[np.ndarray], float]
-Bounds = Sequence[tuple[float, float]]
 FLAT = 1e-3  # a parameter that loses less log-likelihood at its bound is not determined
 NUDGE = 1e-3  # of a parameter, for its derivatives
-NEWTON_STEPS = 3
 
 
-class Top(NamedTuple):
-    """The best parameters. `covariance` is NaN for those that the data do not determine."""
+class Fit(NamedTuple):
+    """A law, its log-likelihood, its number of parameters, and its columns of the fits' table."""
 
-    parameters: np.ndarray
-    covariance: np.ndarray
+    law: Any
+    height: float
+    parameters: int
+    values: dict[str, float]
 
     @property
-    def is_known(self) -> np.ndarray:
-        """Which parameters the data determine."""
-        return np.isfinite(np.diag(self.covariance))
+    def aic(self) -> float:
+        return 2 * self.parameters - 2 * self.height
 
 
-def top(function: Function, starts: Sequence[Sequence[float]], bounds: Bounds) -> Top:
-    """The highest point that a climb from any of the starts reaches."""
-    low, high = np.transpose(bounds)
-    inside = [np.clip(start, low, high) for start in starts]
-    scale = 1 + abs(function(inside[0]))  # the optimiser's first step suits values near 1
-    options = {"ftol": 1e-14, "gtol": 1e-9}
-    climbs = [
-        minimize(lambda p: -function(p) / scale, start, bounds=bounds, options=options)
-        for start in inside
-    ]
-    best = min(climbs, key=lambda climb: climb.fun).x
+def log_likelihood(law: Law, flights: Flights) -> float:
+    """A complete flight tells its length, and a censored one the length that it reached."""
+    complete = law.log_mass(flights.ended) @ flights.ended_counts
+    return float(complete + law.log_survival(flights.reached) @ flights.reached_counts)
 
-    is_free = np.ones(len(best), bool)
+
+def likeliest(law_of: Callable[..., Law], flights: Flights, starts: Any, bounds: Any) -> Fit:
+    """The highest point that a climb from any of the starts reaches.
+
+    Each error is the larger of two: that from the curvature, which takes flights to be independent,
+    and the jackknife's, from how far the top moves without each animal.
+    """
+
+    def height(at: np.ndarray, some: Flights = flights) -> float:
+        return log_likelihood(law_of(*at), some)
+
+    def slopes(function: Callable[[np.ndarray], Any], at: np.ndarray) -> np.ndarray:
+        rises = [np.subtract(function(at + each), function(at - each)) for each in nudges]
+        return np.array(rises) / (2 * NUDGE)
+
+    top, is_free = _climb(height, starts, bounds, flights.ended_counts.sum())
+    nudges, law = NUDGE * np.eye(len(top))[is_free], law_of(*top)
+    errors = np.full(len(law.values()), np.nan)
+    curvature = slopes(lambda at: slopes(height, at), top)
+    if is_free.any() and (np.linalg.eigvalsh(curvature) < 0).all():
+        covariance = np.linalg.inv(-curvature)
+        effects = slopes(lambda at: list(law_of(*at).values().values()), top).T
+        variance = np.diag(effects @ covariance @ effects.T)
+        if animals := flights.animals:
+            pulls = slopes(lambda at: [height(at, own) for own in animals], top)
+            shares = [own.ended_counts.sum() / flights.ended_counts.sum() for own in animals]
+            # One of Newton's steps from the top. An animal takes its share of the curvature along.
+            shifts = effects @ covariance @ pulls / (1 - np.array(shares))
+            variance = np.maximum(variance, (1 - 1 / len(animals)) * (shifts**2).sum(axis=1))
+        errors = np.sqrt(np.where(variance > 0, variance, np.nan))
+    values = law.values() | {f"{name}_sem": error for name, error in zip(law.values(), errors)}
+    return Fit(law, height(top), len(top), values)
+
+
+def _climb(height: Callable, starts: Any, bounds: Any, size: float) -> tuple[Any, np.ndarray]:
+    """The top, and which of its parameters are free. The others are put at their bounds."""
+    settings = {"bounds": bounds, "jac": "3-point", "options": {"ftol": 1e-14, "gtol": 1e-9}}
+    inside = np.clip(starts, *np.transpose(bounds))
+    climbs = [minimize(lambda at: -height(at) / size, start, **settings) for start in inside]
+    top, is_free = min(climbs, key=lambda climb: climb.fun).x, np.ones(len(bounds), bool)
     for k, ends in enumerate(bounds):
         for end in ends:
-            at_the_end = np.where(np.arange(len(best)) == k, end, best)
-            if is_free[k] and function(at_the_end) > function(best) - FLAT:
-                best, is_free[k] = at_the_end, False
-
-    # Newton's steps settle the last digits, in which the climb differs between processors.
-    covariance = np.full((len(best), len(best)), np.nan)
-    for _ in range(NEWTON_STEPS if is_free.any() else 0):
-        slope, curvature = _derivatives(function, best, np.flatnonzero(is_free))
-        if not (np.linalg.eigvalsh(curvature) < 0).all():
-            break
-        covariance[np.ix_(is_free, is_free)] = inverse = np.linalg.inv(-curvature)
-        better = best.copy()
-        better[is_free] += inverse @ slope
-        if (
-            (better < low).any()
-            or (better > high).any()
-            or function(better) < function(best) - FLAT
-        ):
-            break
-        best = better
-    return Top(best, covariance)
-
-
-def errors(
-    top: Top, law_of: Callable[[np.ndarray], Law], flights: Flights, slopes: np.ndarray
-) -> np.ndarray:
-    """The standard errors of `slopes @ parameters`, with the undetermined parameters held fixed.
-
-    Each is the larger of two: that from the curvature, which takes flights to be independent, and
-    the jackknife's, from how far the top moves without each animal.
-    """
-    covariance = np.nan_to_num(top.covariance)
-    variance = np.diag(slopes @ covariance @ slopes.T)
-    if not flights.animals:
-        return np.sqrt(variance)
-
-    def heights(parameters: np.ndarray) -> np.ndarray:
-        return np.array([log_likelihood(law_of(parameters), own) for own in flights.animals])
-
-    turns = np.array([own.ended_counts.sum() for own in flights.animals])
-    nudges = NUDGE * np.diag(top.is_known)
-    pulls = [heights(top.parameters + a) - heights(top.parameters - a) for a in nudges]
-    # One of Newton's steps from the top. An animal takes its share of the curvature with it.
-    shifts = slopes @ covariance @ np.array(pulls) / (2 * NUDGE) / (1 - turns / turns.sum())
-    jackknife = (1 - 1 / len(turns)) * (shifts**2).sum(axis=1)
-    return np.sqrt(np.maximum(variance, jackknife))
-
-
-def _derivatives(
-    function: Function, at: np.ndarray, free: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The gradient and the Hessian in the free parameters, by central differences."""
-    nudges = NUDGE * np.eye(len(at))[free]
-    slope = np.array([function(at + a) - function(at - a) for a in nudges]) / (2 * NUDGE)
-    curvature = np.empty((len(free), len(free)))
-    for i, a in enumerate(nudges):
-        for j, b in enumerate(nudges[: i + 1]):
-            alike = function(at + a + b) + function(at - a - b)
-            opposed = function(at + a - b) + function(at - a + b)
-            curvature[i, j] = curvature[j, i] = (alike - opposed) / (2 * NUDGE) ** 2
-    return slope, curvature
+            at_the_end = np.where(np.arange(len(top)) == k, end, top)
+            if is_free[k] and height(at_the_end) > height(top) - FLAT:
+                top, is_free[k] = at_the_end, False
+    return top, is_free

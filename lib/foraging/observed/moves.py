@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..support import checks
-from .flight_input import LARGE_LOSS
 
 GAP_FACTOR = 2.5  # times the usual interval: one missed fix is no gap, and two in a row are
-# Each way to lose a part of a path, with what the user can do about it.
+LARGE_LOSS = 0.2  # of a path, its fixes or its flights
 LOSSES = {
     "gaps": "lies in gaps between fixes (a longer gap= keeps more)",
     "still": "counts as standing still (a smaller still= keeps more)",
@@ -25,23 +24,16 @@ def duration(name: str, value: Any) -> float:
     return checks.number(name, seconds, 0, above=True)
 
 
-def between_fixes(tracks: pd.DataFrame, gap: Any) -> pd.DataFrame:
-    """A row for each fix, with the move to the next. An animal's last fix has a move of NaN.
-
-    `is_seen` is False for that, and for a move across a gap.
-    """
-    to_next = -tracks.groupby("animal")[["time", "x", "y"]].diff(-1)
-    interval = to_next.time
-    if interval.dtype.kind == "m":
-        interval = interval.dt.total_seconds()
+def between_fixes(tracks: pd.DataFrame, gap: Any = None) -> pd.DataFrame:
+    """The move from each fix to its animal's next. `is_seen` is False for none, or across a gap."""
+    to_next = -tracks.drop(columns="animal").groupby(tracks.animal).diff(-1)
+    interval = to_next.time.dt.total_seconds() if to_next.time.dtype.kind == "m" else to_next.time
     if gap is None:
-        longest = GAP_FACTOR * interval.groupby(tracks.animal).transform("median")
-    elif isinstance(gap, float) and gap == np.inf:
-        longest = gap
-    else:
-        longest = duration("gap", gap)
-    moves = {"dx": to_next.x, "dy": to_next.y, "length": np.hypot(to_next.x, to_next.y)}
-    return pd.DataFrame(moves | {"interval": interval, "is_seen": interval <= longest})
+        gap = GAP_FACTOR * interval.groupby(tracks.animal).transform("median")
+    elif gap != np.inf:
+        gap = duration("gap", gap)
+    is_seen = (interval <= gap) & (to_next.get("trkseg", 0) == 0)  # GPX parts a record so
+    return to_next.assign(length=np.hypot(to_next.x, to_next.y), interval=interval, is_seen=is_seen)
 
 
 def stretches(is_seen: pd.Series) -> pd.Series:

@@ -1,5 +1,6 @@
 """Puts an uneven record on even intervals."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from ..support import checks
 from .moves import GAP_FACTOR, between_fixes, duration, shares_lost, stretches
-from .reading import files
+from .reading.files import check_size
 from .tracks import as_tracks
 
 ROUNDS = 10  # of dropping fixes that are too fast, and so the most in a row that can go
@@ -19,49 +20,33 @@ def resample(
 ) -> pd.DataFrame:
     """Tracks with a fix at every interval `every`, on the straight lines between the given fixes.
 
-    every, gap: in seconds, or in the unit of a time that is a number. A gap is as in `flights`. It
-        is never bridged: the intervals start again after it.
-    max_speed: fixes that imply a higher speed are dropped first. It is in the unit of x and y for
-        each second, or for each unit of time.
-
-    `.attrs["lost"]` has the shares of the path that are left out, and `.attrs["too_fast"]` counts
-    the fixes that were dropped.
+    gap: as in `flights`. It is never bridged: the intervals start again after it.
+    max_speed: fixes that imply a higher one are dropped first, and counted in `.attrs["too_fast"]`.
     """
     every = duration("every", every)
     speed = np.inf if max_speed is None else checks.number("max_speed", max_speed, 0, above=True)
-    given = as_tracks(tracks)
+    given = as_tracks(tracks, jumps=max_speed is not None)
     tracks = _without_the_too_fast(given, speed)
     if too_fast := len(given) - len(tracks):
-        share = f"{too_fast:,} of {len(given):,} fixes ({too_fast / len(given):.0%})"
-        checks.warn(f"Dropped {share}, which imply a speed above max_speed={speed:g}.")
+        checks.warn(f"Dropped {too_fast:,} of {len(given):,} fixes, for max_speed={speed:g}.")
     moves = between_fixes(tracks, gap)
     is_seen = moves.is_seen & (moves.length <= speed * moves.interval)
-    files.check_size(
-        f"a record with every={every:g}", rows=int(moves.interval[is_seen].sum() / every)
-    )
+    check_size(f"a record with every={every:g}", rows=int(moves.interval[is_seen].sum() / every))
 
     origins = tracks.groupby("animal").time.transform("first")
     elapsed = tracks.time - origins
     is_dated = elapsed.dtype.kind == "m"
     clock = (elapsed.dt.total_seconds() if is_dated else elapsed).to_numpy()
     times, places = _even_times(clock, stretches(is_seen).to_numpy(), every)
-    if not times:
-        raise ValueError(
-            f"no stretch between two gaps lasts for every={every:g}. Take a shorter interval, or a "
-            "longer gap="
-        )
-
-    def at(values: Any, where: np.ndarray) -> np.ndarray:
-        return np.interp(where, np.arange(len(tracks)), values)
-
+    at = partial(np.interp, xp=np.arange(len(tracks)))
     place, time = np.concatenate(places), np.concatenate(times)
     before = place.astype(int)  # the given fix at or before each new one
     since = pd.to_timedelta(time, "s").round("us") if is_dated else time
     even = {"animal": tracks.animal.array[before], "time": origins.array[before] + since}
-    result = pd.DataFrame(even | {"x": at(tracks.x, place), "y": at(tracks.y, place)})
+    result = pd.DataFrame(even | {"x": at(place, fp=tracks.x), "y": at(place, fp=tracks.y)})
 
     travelled = moves.length.fillna(0).cumsum().shift(fill_value=0)
-    covered = np.diff(at(travelled, np.array([each[[0, -1]] for each in places]))).sum()
+    covered = np.diff(at([each[[0, -1]] for each in places], fp=travelled)).sum()
     path, watched = moves.length.sum(), moves.length[is_seen].sum()
     lost = shares_lost(path, gaps=path - watched, ends=watched - covered)
     result.attrs = given.attrs | {"lost": lost, "too_fast": too_fast}
@@ -82,9 +67,7 @@ def _without_the_too_fast(tracks: pd.DataFrame, speed: float) -> pd.DataFrame:
     return tracks
 
 
-def _even_times(
-    clock: np.ndarray, stretch: np.ndarray, every: float
-) -> tuple[list[np.ndarray], list[np.ndarray]]:
+def _even_times(clock: np.ndarray, stretch: np.ndarray, every: float) -> tuple[list, list]:
     """For each stretch, the new times and their places among the fixes: 4.5 is between 4 and 5.
 
     `clock` starts again at 0 with each animal.
@@ -101,4 +84,6 @@ def _even_times(
             earliest = times[-1][-1] + np.ceil(GAP_FACTOR) * every
         elif first == 0:
             earliest = 0.0
+    if not times:
+        raise ValueError(f"no stretch between gaps lasts for every={every:g}. Try a longer gap=")
     return times, places

@@ -2,137 +2,87 @@
 
 import re
 import unicodedata
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .tables import complaint
+from ...support import checks
 
-MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "--", "–"}
-MISSING |= {"—", ".", "?", "\\n"}
-# Programs write these for a missing name. "Nan" and "Na" are left to be names.
-NO_NAME = {"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "None", "NULL", "null", "\\N"}
-TRUE, FALSE = {"true", "t", "yes", "y", "1", "1.0"}, {"false", "f", "no", "n", "0", "0.0"}
-TRUE |= {"wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"}  # as spreadsheets translate it
-FALSE |= {"falsch", "faux", "falso", "onwaar"}
-SPACES = str.maketrans({"−": "-", "'": "", "’": "", " ": "", "\u00a0": "", "\u202f": ""})
-IN_GROUPS = re.compile(r"[+−-]?\d{1,3}([ '’\u00a0\u202f]\d{3})+([.,]\d*)?")
-# A number with this decimal mark, and perhaps the other mark between thousands.
-SPELLINGS = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][+-]?\d+)?"
-    )
-    for mark, other in [(".", ","), (",", ".")]
-}
-SAMPLE = 1000  # cells of a column
-BEARING = re.compile(r"([NSEW]?)\s*([\d.,+−-]+)\s*°?\s*([NSEW]?)")
+MISSING = {"", *"na n/a n.a. #n/a <na> nan nat null none - -- – — . ? \\n inf -inf".split()}
+NO_NAME = "NA N/A n/a #N/A <NA> NaN nan None NULL null \\N".split()  # "Nan" may be a name
+FLAGS = dict.fromkeys("true t yes y 1 1.0 wahr vrai verdadero verdadeiro vero waar".split(), True)
+FLAGS |= dict.fromkeys("false f no n 0 0.0 falsch faux falso onwaar".split(), False)
+GROUPING = ".,'’ \u00a0\u202f"  # any of these but the decimal mark may stand between thousands
+NUMBER = r"[+−-]?((\d+|[1-9]\d?\d?([{1}]\d\d\d)+)([{0}]\d*)?|[{0}]\d+)([eE][+-]?0?\d?\d)?"
+SPELLINGS = {mark: re.compile(NUMBER.format(mark, GROUPING.replace(mark, ""))) for mark in ".,"}
+
+
+def is_number(cell: object) -> bool:
+    return any(spelling.fullmatch(str(cell).strip()) for spelling in SPELLINGS.values())
+
+
+def refuse(cells: pd.Series, is_bad: Any, problem: str) -> None:
+    """Raises the error for the first bad cell of a column, if there is one."""
+    for first in np.flatnonzero(is_bad)[:1]:
+        place = f"{cells.index.name} {cells.index[first]}, column {cells.name!r}"
+        raise ValueError(f"{place}: {checks.plain(cells.iloc[first])!r:.60} {problem}")
 
 
 def as_text(cells: pd.Series) -> pd.Series:
     """Each cell without the space round it; empty where it has no value."""
-    filled = cells.astype(object).where(cells.notna(), "")
-    texts = [str(cell).strip() for cell in filled.to_numpy()]
-    return pd.Series(texts, cells.index, dtype=object, name=cells.name)
+    filled = cells.astype(object).where(cells.notna(), "").to_numpy()
+    return pd.Series(list(map(str.strip, map(str, filled))), cells.index, object, cells.name)
 
 
-def is_missing(cells: pd.Series) -> np.ndarray:
+def is_missing(cells: pd.Series) -> pd.Series:
     """Where a column of positions or times has no value."""
-    if cells.dtype.kind != "O":
-        return cells.isna().to_numpy()
-    return np.array([text.lower() in MISSING for text in as_text(cells).to_numpy()], bool)
+    if cells.dtype.kind == "O":
+        return as_text(cells).str.lower().isin(MISSING)
+    return cells.isna() | cells.isin([np.inf, -np.inf])
 
 
-def names(cells: pd.Series) -> np.ndarray:
-    """Animals' names, as text, so that "007" stays what it is."""
-
-    def name(value: Any) -> str:
-        is_whole = isinstance(value, float) and value.is_integer()  # in a column that has blanks
-        return unicodedata.normalize("NFC", str(int(value) if is_whole else value).strip())
-
+def names(cells: pd.Series) -> pd.Series:
+    """As text, and NaN for none. Those alike but for case and spacing get the first spelling."""
     codes, distinct = pd.factorize(cells)
-    return np.array([*map(name, distinct), ""], object)[codes]  # a missing value has the code -1
+    whole = [int(v) if isinstance(v, float) and v.is_integer() else v for v in distinct]
+    texts = pd.Series([unicodedata.normalize("NFC", str(v).strip()) for v in whole], dtype=object)
+    is_marked = texts.isin(NO_NAME) & (cells.index.name == "line") & (len(texts) > 1)
+    keys = texts.str.casefold().str.replace(r"\s+", "", regex=True).mask(is_marked | (texts == ""))
+    return texts.groupby(keys).transform("first").reindex(codes).set_axis(cells.index)
 
 
-def lacks_a_name(cells: pd.Series) -> np.ndarray:
-    """Where a column of names is empty. In a file, "NA" is that too, unless it is the only name."""
-    texts = pd.Series(names(cells), dtype=object)
-    is_empty, is_marked = texts == "", texts.isin(NO_NAME)
-    if cells.index.name == "line" and not (is_empty | is_marked).all():
-        return (is_empty | is_marked).to_numpy()
-    return is_empty.to_numpy()
-
-
-def any_numbers(cells: pd.Series) -> np.ndarray:
-    """The numbers in a column that may hold anything, and NaN for its other cells."""
-    return pd.to_numeric(as_text(cells).str.replace(",", "."), errors="coerce").to_numpy(float)
-
-
-def flags(cells: pd.Series, default: bool) -> np.ndarray:
+def flags(cells: pd.Series, default: bool) -> pd.Series:
     """True or False for each cell, and `default` where it has no value."""
-    codes, distinct = pd.factorize(cells)
-    meanings = dict.fromkeys(TRUE, True) | dict.fromkeys(FALSE, False)
-    meanings |= dict.fromkeys(MISSING, default)
-    read = [meanings.get(str(value).strip().lower()) for value in distinct]
-    if None in read:
-        raise complaint(cells, codes == read.index(None), "is neither true nor false")
-    return np.array([*read, default], bool)[codes]
+    read = as_text(cells).str.lower().map(FLAGS | dict.fromkeys(MISSING, default))
+    refuse(cells, read.isna(), f"is neither true nor false. Pass ignore={cells.name!r}")
+    return read.astype(bool)
 
 
-def decimal_mark(columns: list[pd.Series]) -> str | None:
-    """The mark, if a sample of these columns allows just one. Alone, "1.200" could have either."""
-    possible = set(SPELLINGS)
-    for cells in columns:
-        sample = cells.iloc[:: 1 + len(cells) // SAMPLE]
-        texts = [_bare(cell.strip(), False) for cell in sample if isinstance(cell, str)]
-        fitting = {mark for mark in SPELLINGS if all(map(SPELLINGS[mark].fullmatch, texts))}
-        possible &= fitting or possible  # a column of dates says nothing
-    return possible.pop() if len(possible) == 1 else None
+def any_numbers(cells: pd.Series) -> pd.Series:
+    """The numbers in a column that may hold anything, and NaN for its other cells."""
+    return pd.to_numeric(as_text(cells).str.replace(",", "."), errors="coerce")
 
 
-def numbers(cells: pd.Series, decimal: str | None, are_degrees: bool = False) -> np.ndarray:
-    """The finite numbers in a column that has no missing values."""
-    if cells.dtype.kind not in "iufO":
-        raise complaint(cells, [True], "is not a number")
-    values = None
-    if cells.dtype.kind != "O" or decimal != ",":
-        with suppress(ValueError, TypeError):  # most columns are plain, and this is quick
-            values = cells.to_numpy(float)
-    if values is None:  # a spreadsheet's column can hold true numbers among its texts
-        is_text = np.array([not isinstance(cell, int | float) for cell in cells])
-        values = np.where(is_text, 0, cells).astype(float)
-        values[is_text] = _spelt_out(cells[is_text], decimal, are_degrees)
-    if not np.isfinite(values).all():
-        raise complaint(cells, ~np.isfinite(values), "is not a finite number")
-    return values
-
-
-def _spelt_out(cells: pd.Series, decimal: str | None, are_degrees: bool) -> np.ndarray:
-    texts = [_bare(text, are_degrees) for text in as_text(cells).to_numpy()]
-    fitting = {
-        mark: np.array([SPELLINGS[mark].fullmatch(text) is not None for text in texts], bool)
-        for mark in decimal or SPELLINGS
-    }
-    possible = [mark for mark, fits in fitting.items() if fits.all()]
-    if not possible:
-        mark = max(fitting, key=lambda mark: fitting[mark].sum())
-        raise complaint(cells, ~fitting[mark], f"is not a number with the decimal mark {mark!r}")
-    has_comma = np.array(["," in text for text in texts])
-    if len(possible) == 2 and has_comma.any():
-        if not are_degrees:  # there are no thousands of degrees
+def numbers(columns: list[pd.Series], decimal: str | None) -> list[pd.Series]:
+    """The columns share a decimal mark. If they allow both, "1.200" has a decimal point."""
+    texts = [as_text(each[~each.map(type).isin([int, float])]) for each in columns]
+    marks = [m for m in decimal or ".," if all(all(map(SPELLINGS[m].fullmatch, t)) for t in texts)]
+    for text in texts:
+        if not marks:
+            mark = decimal or max(
+                ".,", key=lambda m: sum(t.str.fullmatch(SPELLINGS[m]).sum() for t in texts)
+            )
+            refuse(
+                text, ~text.str.fullmatch(SPELLINGS[mark]), f"is no number with the mark {mark!r}"
+            )
+        elif len(marks) == 2:
             problem = 'may have a decimal comma, or thousands. Pass decimal="," or decimal="."'
-            raise complaint(cells, has_comma, problem)
-        possible = [","]
-    if possible[0] == ",":
-        return np.array([text.replace(".", "").replace(",", ".") for text in texts], float)
-    return np.array([text.replace(",", "") for text in texts], float)
-
-
-def _bare(text: str, are_degrees: bool) -> str:
-    """Without spaces between thousands, and with a sign in the place of S or W."""
-    if are_degrees and (bearing := BEARING.fullmatch(text)):
-        before, number, after = bearing.groups()
-        text = ("-" if before + after in ("S", "W") else "") + number
-    return text.translate(SPACES) if IN_GROUPS.fullmatch(text) else text.replace("−", "-")
+            refuse(text, text.str.contains(","), problem)
+    as_python = str.maketrans(f"−{marks[0]}", "-.", GROUPING.replace(marks[0], ""))
+    values = [
+        each.drop(t.index).astype(float).reindex(each.index) for each, t in zip(columns, texts)
+    ]
+    for each, text in zip(values, texts):
+        each[text.index] = np.array("\n".join(text).translate(as_python).split(), float)
+    return values

@@ -1,133 +1,114 @@
-"""Tells which rows hold a fix. The others are counted, each under one reason."""
+"""Makes a fix of each row that holds one. The others are counted, each under one reason."""
 
-import re
+from collections import Counter
+from functools import reduce
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from . import cells, columns
-from .tables import Columns
+from ..moves import LARGE_LOSS
+from . import cells, columns, times
+from .cells import refuse
 
 DROPPED = {
     "header": "repeat the header",
     "summary": "sum up the others",
     "outlier": "are marked as outliers",
     "missing": "have a missing position, time or animal",
-    "repeated": "have a repeated timestamp (the first is kept)",
+    "repeated": "have a repeated timestamp",
     "sensor": "are from another sensor than their animal's GPS",
     "unlikely": "have a likelihood below likelihood=",
+    "wild": "are impossible jumps (jumps=True keeps them)",
 }
-SUMMARIES = {"total", "totals", "sum", "mean", "average", "summe", "gesamt", "mittelwert"}
-MOST_HEADER_ROWS = 5  # below the names
-BEGINS_AS_A_NUMBER = re.compile(r"[NSEW]?\s*[+−-]?[.,]?\d|[+-]?inf")
+SUMMARIES = "total totals sum mean average summe gesamt mittelwert".split()
+GPS = "(?i)gps|^653"  # the second is its number in Movebank's API
 
 
-def rest_of_the_header(given: Columns) -> int:
-    """How many rows at the top have units or more names: words for x and y, and no time."""
-    top = {role: cells.as_text(column.iloc[:MOST_HEADER_ROWS]) for role, column in given.items()}
-    for k in range(len(top["x"])):
-        texts = [top[role].iloc[k] for role in ("x", "y", "time") if role in top]
-        is_blank = {text.lower() for text in texts[:2]} <= cells.MISSING
-        is_repeat = texts[0] == str(given["x"].name)
-        if is_blank or is_repeat or any(map(BEGINS_AS_A_NUMBER.match, texts)):
-            return k
-    return 0
+class Rows:
+    """A table whose columns have roles. `fixes` has what is known of the rows that are left."""
 
+    def __init__(self, table: pd.DataFrame, given: dict[str, Any]) -> None:
+        self.table, self.given, self.places = table, given, columns.choose(table, given)
+        self.profile = columns.profile_of(table.columns)
+        self.dropped = Counter(dict.fromkeys(list(DROPPED)[:5], 0))
+        self.fixes = pd.DataFrame(index=table.index)
+        x, y = (cells.as_text(each[:5]) for each in self.of("x", "y"))
+        is_above = (~x.map(cells.is_number) & ~y.map(cells.is_number)).cummin()
+        # The header may go on, with rows of units or of other names.
+        below = max(np.flatnonzero(is_above & ~cells.is_missing(x)), default=-1) + 1
+        self.headings = [[str(each.name), *each[:below]] for each in (x, y)]
+        self.fixes, self.count = self.fixes[below:], len(table) - below
 
-def usable(given: Columns, likelihood: float | None) -> tuple[Columns, dict[str, int]]:
-    """The rows that hold a fix, and the counts of the others."""
-    dropped = dict.fromkeys(list(DROPPED)[:5], 0)  # the last two are listed only if they occur
+    def of(self, *roles: str) -> list[pd.Series]:
+        """The columns that have these roles, with a cell for each of `fixes`."""
+        return [self.table.iloc[:, k][self.fixes.index] for r in roles for k in self.places[r]]
 
-    def without(rows: Columns, unwanted: np.ndarray, reason: str) -> Columns:
-        if not unwanted.any():
-            return rows
-        dropped[reason] = dropped.get(reason, 0) + int(unwanted.sum())
-        return {role: column[~unwanted] for role, column in rows.items()}
+    def drop(self, unwanted: Any, reason: str) -> None:
+        if np.any(unwanted):
+            self.dropped[reason] += int(np.sum(unwanted))
+            self.fixes = self.fixes[~np.asarray(unwanted)]
+        if not len(self.fixes):
+            raise ValueError(f"there are no fixes: {self.account() or 'the table has no rows'}")
 
-    below = rest_of_the_header(given)
-    above = cells.as_text(given["x"].iloc[:below])
-    headings = {
-        text for text in [str(given["x"].name), *above] if not BEGINS_AS_A_NUMBER.match(text)
-    }
-    given = {role: column.iloc[below:] for role, column in given.items()}
-    if given["x"].empty:
-        raise ValueError("there are no fixes: the table has a header, but no rows")
-    is_header = given["x"].astype(object).isin(headings - {""}).to_numpy(bool)
-    given = without(given, is_header, "header")
-    given = without(given, _is_summary(given), "summary")
-    is_missing = _is_missing(given)
-    if "time" not in given:  # counted before more rows go, so that these leave gaps
-        given = given | {"time": given["x"].groupby(animals_of(given)).cumcount()}
-    given = without(given, is_missing, "missing")
-    given = without(given, _is_outlier(given), "outlier")
-    given = without(given, _is_of_another_sensor(given), "sensor")
-    if likelihood is not None:
-        given = without(given, likelihoods(given) < likelihood, "unlikely")
-    if given["x"].empty:
-        raise ValueError(f"there are no fixes: {told(dropped)}")
-    return given, dropped
+    def account(self) -> str:
+        return "; ".join(f"{n:,} {DROPPED[reason]}" for reason, n in self.dropped.items() if n)
 
+    def drop_the_empty(self) -> None:
+        """Rows are counted before, so that without times a missing fix leaves its gap."""
+        headings = [text for text in self.headings[0] if not cells.is_number(text)]
+        self.drop(self.of("x")[0].isin(headings), "header")
+        last = self.table[-3:].iloc[:, self.places["animal"] + self.places["time"]]
+        is_summary = last.map(columns.plain).isin(SUMMARIES).any(axis=1)
+        self.drop(self.fixes.index.isin(last.index[is_summary]), "summary")
+        names = list(map(cells.names, self.of("animal"))) or ["animal"]
+        self.fixes = self.fixes.assign(animal=reduce(lambda a, b: a + " " + b, names))
+        self.fixes["animal"] = animal = self.fixes.animal.astype("category")
+        self.fixes["time"] = animal.groupby(animal, observed=True).cumcount().astype(float)
 
-def told(dropped: dict[str, int]) -> str:
-    """The counts in words."""
-    return "; ".join(f"{n:,} {DROPPED[reason]}" for reason, n in dropped.items() if n)
+        has_place = np.ones(len(animal), bool)
+        for column in self.of("x", "y"):
+            has_place &= (is_there := ~cells.is_missing(column).to_numpy())
+            refuse(column, not is_there.any(), "is no position, and the column has none")
+        is_whole = has_place & animal.notna()
+        if not self.profile.signs and animal[has_place].isna().mean() > LARGE_LOSS:
+            problem = "is no name, and many fixes have none. Fill them in, or pass another animal="
+            refuse(self.of("animal")[0], has_place & animal.isna(), problem)
+        for column in self.of("time"):
+            lacks = cells.is_missing(column)
+            if lacks[is_whole].groupby(animal, observed=True).mean().max() > LARGE_LOSS:
+                problem = "is no time, and many fixes have none. With time=False, the order counts"
+                refuse(column, lacks & is_whole, problem)
+            is_whole &= ~lacks
+        self.drop(~is_whole, "missing")
 
+    def drop_the_marked(self, likelihood: float | None) -> None:
+        """As in Movebank, a fix that is marked as valid by hand is no outlier, if it is visible."""
+        is_marked = np.any([cells.flags(each, False) for each in self.of("marks")], axis=0)
+        is_valid = np.any([cells.flags(each, False) for each in self.of("manuallymarkedvalid")], 0)
+        is_visible = np.all([cells.flags(each, True) for each in self.of("visible")], axis=0)
+        self.drop(is_marked & ~is_valid | ~is_visible, "outlier")
+        for sensor in map(cells.as_text, self.of("sensortype", "sensor")[:1]):
+            is_gps = sensor.astype("category").str.contains(GPS)
+            has_gps = is_gps.groupby(self.fixes.animal, observed=True).transform("any")
+            self.drop(has_gps & ~is_gps & (sensor != ""), "sensor")
+        if likelihood is not None and not self.places["unsure"]:
+            raise ValueError("likelihood= needs a column of likelihoods beside the position")
+        for column in self.of("unsure"):
+            least = self.profile.least if likelihood is None else likelihood
+            sure = cells.any_numbers(column)
+            refuse(column, sure >= 2, f"is no likelihood from 0 to 1. Pass ignore={column.name!r}")
+            if likelihood is None and sure.median() < least:
+                refuse(column, sure < least, f"is below {least}, as most are. Pass likelihood=")
+            self.drop(sure < least, "unlikely")
 
-def animals_of(given: Columns) -> np.ndarray:
-    """The name of each row's animal."""
-    if "animal" in given:
-        return cells.names(given["animal"])
-    return np.full(len(given["x"]), "animal", object)
-
-
-def likelihoods(given: Columns) -> np.ndarray:
-    """How sure a video tracker was of each position; NaN where it does not say."""
-    if "likelihood" not in given:
-        raise ValueError(f"likelihood= needs a column of likelihoods beside {given['x'].name!r}")
-    return cells.any_numbers(given["likelihood"])
-
-
-def _is_missing(given: Columns) -> np.ndarray:
-    """The rows that lack a position, a time or an animal."""
-    lacking = {
-        role: cells.lacks_a_name(column) if role == "animal" else cells.is_missing(column)
-        for role, column in given.items()
-        if role in ("x", "y", "time", "date", "animal")
-    }
-    for role, is_empty in lacking.items():
-        if is_empty.size and is_empty.all():
-            raise ValueError(
-                f"there are no fixes: the column {given[role].name!r} is empty. "
-                f"Delete it, or name another with {role.replace('date', 'time')}="
-            )
-    return np.any(list(lacking.values()), axis=0)
-
-
-def _is_summary(given: Columns) -> np.ndarray:
-    """A spreadsheet's row of totals would pass for an animal with one fix."""
-    if "animal" not in given:
-        return np.zeros(len(given["x"]), bool)
-    counts = given["animal"].value_counts()
-    labels = [name for name in counts.index[counts == 1] if columns.plain(name) in SUMMARIES]
-    return given["animal"].isin(labels).to_numpy(bool)
-
-
-def _is_outlier(given: Columns) -> np.ndarray:
-    """As in Movebank, a fix that is marked as valid by hand is none, whatever else marks it."""
-    marked = np.zeros(len(given["x"]), bool)
-    for role in given.keys() & columns.OUTLIER_MARKS:
-        marked |= cells.flags(given[role], default=False)
-    if columns.VALID in given:
-        marked &= ~cells.flags(given[columns.VALID], default=False)
-    if columns.VISIBLE in given:
-        marked |= ~cells.flags(given[columns.VISIBLE], default=True)
-    return marked
-
-
-def _is_of_another_sensor(given: Columns) -> np.ndarray:
-    """Coarse fixes between those of a GPS would make a zigzag."""
-    if "sensor" not in given or given["sensor"].nunique() < 2:
-        return np.zeros(len(given["x"]), bool)
-    sensors = cells.as_text(given["sensor"])
-    is_gps = sensors.str.contains("gps", case=False).astype(bool)
-    has_gps = is_gps.groupby(animals_of(given)).transform("any")
-    return (has_gps & ~is_gps & (sensors != "")).to_numpy(bool)
+    def read_values(self, order: str | None, decimal: str | None) -> None:
+        stamps = self.of("time")
+        counters = stamps[-1:] if stamps and times.are_numbers(stamps[-1], order) else []
+        x, y, *time = cells.numbers(self.of("x", "y") + counters, decimal)
+        if counters and len(stamps) == 2 and stamps[0].nunique() > 1:
+            problem = f"is a number, which cannot be joined to the dates in {stamps[0].name!r}"
+            refuse(stamps[1], time[0].max() < 1e6, f"{problem}. Write it as hh:mm:ss")
+        time = time or [times.read(stamps, order) if stamps else self.fixes.time]
+        segments = dict(zip(["trkseg"], map(cells.any_numbers, self.of("trkseg"))))
+        self.fixes = self.fixes.assign(time=time[0], x=x, y=y, **segments)

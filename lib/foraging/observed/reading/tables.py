@@ -1,119 +1,128 @@
-"""Takes the columns that are of use from a file or a table, with their cells as they stand."""
+"""Makes a table of a file or of a user's data. Its index tells where each row came from."""
 
 import csv
 import os
 import re
-from array import array
-from collections.abc import Iterator, Mapping
-from operator import itemgetter
+import warnings
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 
 from ...support import checks
-from . import columns, files, gpx, layout
-from .columns import Names
+from . import columns, files
+from .cells import is_number
+from .profiles import ANIMALS
 
-SAMPLE = 500  # rows of the columns that are not used: from this many to twice as many
-XML = re.compile(r"\ufeff?\s*<(\?xml|gpx|!--)")
-Columns = dict[str, pd.Series]
-
-
-class Cells(NamedTuple):
-    """`by_role` has a Series for each key of `columns.choose`, under the column's own name.
-
-    Its index is the line of the file or the row of the table, and is named so. `unused` has some
-    evenly spaced rows of the other columns.
-    """
-
-    by_role: Columns
-    unused: pd.DataFrame
+HEAD, MAX_HEADER = 200, 100_000  # lines in which the header is looked for, and its characters
+SEPARATORS = "\t;|, "  # in a line that has several, the earliest counts
+CSV = dict(keep_default_na=False, na_values=[""], skipinitialspace=True, skip_blank_lines=False)
 
 
-def read(source: Any, named: Names, encoding: str | None) -> Cells:
-    """The cells of a file, or of anything that makes a DataFrame."""
+def read(source: Any, given: dict[str, Any], encoding: str | None) -> pd.DataFrame:
+    """`given` is as in `columns.choose`."""
     if isinstance(source, str | os.PathLike):
-        path = Path(os.path.expanduser(source))
-        with files.text_of(path, encoding) as text:
-            is_xml = XML.match(text.read(100))
-            text.seek(0)
-            if is_xml:
-                return _of_table(gpx.read(text, path), named, "point", start=1)
-            return _of_text(text, named, path)
-    if not isinstance(source, pd.DataFrame | Mapping | list | np.ndarray):
+        text = files.text_of(Path(source).expanduser(), encoding)
+        is_xml = re.match(r"\s*<(\?xml|gpx|!--)", text.read(100))
+        text.seek(0)
+        return _of_gpx(text) if is_xml else _of_csv(text, given)
+    if not isinstance(source, pd.DataFrame | dict | list | np.ndarray):
         raise checks.error("path_or_table", source, "a path, a DataFrame or a dict of columns")
-    return _of_table(pd.DataFrame(source), named)
-
-
-def complaint(cells: pd.Series, is_bad: Any, problem: str) -> ValueError:
-    """The error for the first bad cell of a column."""
-    first = np.flatnonzero(is_bad)[0]
-    place = f"{cells.index.name} {cells.index[first]}, column {cells.name!r}"
-    return ValueError(f"{place}: {checks.plain(cells.iloc[first])!r:.60} {problem}")
-
-
-def _of_table(table: pd.DataFrame, named: Names, rows: str = "row", start: int = 0) -> Cells:
+    table = pd.DataFrame(source)
     files.check_size("the table", rows=len(table))
     if table.columns.nlevels > 1:
-        levels = [[str(part) for part in level] for level in zip(*table.columns)]
-        table = table.set_axis(layout.joined(levels), axis=1)
+        levels = table.columns.to_frame().drop(columns="scorer", errors="ignore")
+        table = table.set_axis(levels.astype(str).agg(" ".join, axis=1).tolist(), axis=1)
     if isinstance(table.index, pd.DatetimeIndex) and table.index.name is None:
         table = table.rename_axis("timestamp")
     if indices := [name for name in table.index.names if name is not None and name not in table]:
         table = table.reset_index(indices)
-    table = table.set_axis(pd.RangeIndex(start, start + len(table), name=rows))
-    places = columns.choose(list(table.columns), named)
-    by_role = {role: table.iloc[:, k] for role, k in places.items()}
-    return Cells(by_role, _unused(table.iloc[:: max(1, len(table) // SAMPLE)], places))
+    return table.reset_index(drop=True).rename_axis("row")
 
 
-def _of_text(text: IO[str], named: Names, path: Path) -> Cells:
-    separator, header, skipped = layout.find(text, named, path)
-    places = columns.choose(header, named)
-    take = itemgetter(*places.values())
-    cells: list[str] = []
-    lines = array("q")
-    sample, spacing = [], 1
-    for line, row in _rows(text, separator, skipped, len(header)):
-        if len(lines) % spacing == 0:
-            sample.append(row[: len(header)])
-            if len(sample) == 2 * SAMPLE:
-                sample, spacing = sample[::2], 2 * spacing
-        cells.extend(take(row))
-        lines.append(line)
-    grid = np.array(cells, object).reshape(len(lines), len(places))
-    index = pd.Index(np.asarray(lines), name="line")
-    by_role = {
-        role: pd.Series(grid[:, k], index, dtype=object, name=header[place])
-        for k, (role, place) in enumerate(places.items())
-    }
-    return Cells(by_role, _unused(pd.DataFrame(sample, index[::spacing], header, object), places))
-
-
-def _unused(sample: pd.DataFrame, places: dict[str, int]) -> pd.DataFrame:
-    return sample.iloc[:, [k for k in range(sample.shape[1]) if k not in places.values()]]
-
-
-def _rows(text: IO[str], separator: str, start: int, width: int) -> Iterator[tuple[int, list[str]]]:
-    """Each row that is not empty, with its line's number. One that ends early is filled up."""
-    lines = layout.lines_of(text, start)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    line = start
+def _of_gpx(text: IO[str]) -> pd.DataFrame:
     try:
-        for row in reader:
-            line = start + reader.line_num
-            if len(row) > width and "".join(row[width:]).strip():
-                raise ValueError(
-                    f"line {line} has {len(row)} cells, but the header has {width}. A cell that "
-                    f"holds the separator {separator!r} needs quotes, and each column a name"
-                )
-            if len(row) < width:
-                row += [""] * (width - len(row))
-            if row[0].strip() or "".join(row).strip():
-                yield line, row
-    except csv.Error as problem:
-        is_long = "field limit" in str(problem) and start + reader.line_num == line + 1
-        fault = "a cell that is too long" if is_long else "a quotation mark out of place"
-        raise ValueError(f"line {line + 1} has {fault} ({problem})") from None
+        tracks = ElementTree.parse(text).findall("{*}trk")
+    except ElementTree.ParseError as problem:
+        raise ValueError(f"the file is damaged, or is not GPX: {problem}") from None
+    points: list[dict[str, Any]] = []
+    for k, track in enumerate(tracks, 1):
+        name = track.findtext("{*}name", "").strip() or f"track {k}"
+        for segment in track.iterfind("{*}trkseg"):
+            own = {"trk": name, "trkseg": len(points)}
+            for point in segment.iterfind("{*}trkpt"):
+                points.append(own | point.attrib | {"time": point.findtext("{*}time")})
+    if not points:
+        raise ValueError("the file is XML, but has no track points of GPX. Export a GPX track")
+    table = pd.DataFrame(points, pd.RangeIndex(1, len(points) + 1, name="point"))
+    return table.dropna(axis=1, how="all")
+
+
+def _of_csv(text: IO[str], given: dict[str, Any]) -> pd.DataFrame:
+    lines = list(islice(text, HEAD))
+    if not "".join(lines).strip():
+        raise ValueError("the file is empty")
+    header, separator, start = _header(lines, given)
+    slots = range(1 + max(len(re.split(f"[{separator}] *", line)) for line in lines))
+    places = sum(columns.choose(pd.DataFrame(columns=header), given).values(), [])
+    as_text = {columns.plain(header[k]) for k in places} | set(ANIMALS.split())
+    types = {k: object for k, name in enumerate(header) if columns.plain(name) in as_text}
+    text.seek(0)
+    rule = f"Each column needs a name, and a cell with {separator!r} a pair of quotation marks"
+    try:
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            table = pd.read_csv(
+                text, sep=separator, skiprows=start, names=slots, dtype=types, **CSV
+            )
+    except pd.errors.ParserError as problem:
+        raise ValueError(f"{str(problem).strip()}. {rule}") from None
+    table = table.set_axis((table.index + start + 1).rename("line")).dropna(how="all")
+    is_ragged = table.iloc[:, len(header) :].notna().any(axis=1)
+    if separator == " ":  # which cannot show an empty cell
+        is_ragged |= table[len(header) - 1].isna()
+    if is_ragged.any():
+        line = is_ragged.idxmax()
+        raise ValueError(f"line {line} does not have the header's {len(header)} cells. {rule}")
+    return table.iloc[:, : len(header)].set_axis(header, axis=1)
+
+
+def _header(lines: list[str], given: dict[str, Any]) -> tuple[list[str], str, int]:
+    """A program's header, or the last line above the numbers that names the position.
+
+    It comes with its separator, and with the number of lines above the rows.
+    """
+    found = None
+    rows: list[list[str]] = []
+    for k, line in enumerate(lines):
+        if len(line) > MAX_HEADER:
+            raise ValueError(f"line {k + 1} is too long for a header: {len(line):,} characters")
+        separator, row = _split(line)
+        is_comment = line.startswith("#") or row[:3] == ["", "0", "1"]  # as pandas numbers them
+        is_data = sum(map(is_number, row)) > 1 and not is_comment
+        if found and (is_data or columns.profile_of(found[0]).signs):
+            break
+        if row[0].lower() == "coords":  # DeepLabCut has the animals and the body parts above
+            above = [each for each in rows if each[0].lower() in ("individuals", "bodyparts")]
+            row = ["coords", *map(" ".join, zip(*(each[1:] for each in [*above, row])))]
+        rows.append(row)
+        names = list(map(str, range(len(row)))) if is_data else row
+        with suppress(ValueError):
+            columns.choose(pd.DataFrame(columns=names), given)
+            found = names, separator, k if is_data else k + 1
+    # Without one, `choose` is to tell what the likeliest line lacks.
+    return found or (max(rows, key=lambda row: len(row) + ("coords" in row)), ",", 0)
+
+
+def _split(line: str) -> tuple[str, list[str]]:
+    """A line's separator, and its cells up to the last that is filled."""
+    sniffer, line = csv.Sniffer(), line.removeprefix("# ").rstrip(SEPARATORS + "\n")
+    sniffer.preferred = list(SEPARATORS)
+    with suppress(csv.Error):
+        separator = sniffer.sniff(line, SEPARATORS).delimiter
+        (cells,) = csv.reader([line], delimiter=separator, skipinitialspace=True)
+        return separator, "\n".join(map(str.strip, cells)).rstrip().split("\n")
+    return ",", [line]
