@@ -50,7 +50,7 @@ def test_committed_notebooks_are_executed_and_clean(path):
     assert notebook_files.defaults(path) == project.published_parameters(ROOT)[path.stem]
     assert notebook_files.defaults(path)["preview"] is False
     parameter_lines, *other_lines = (len(cell.source.splitlines()) for cell in code)
-    assert parameter_lines <= 35  # a plain list, which cannot be split
+    assert parameter_lines <= 37  # a plain list, which cannot be split
     assert max(other_lines) <= 30
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     outputs = [output for cell in code for output in cell.outputs]

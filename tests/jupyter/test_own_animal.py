@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from scipy.io import savemat
 
 import foraging as fg
@@ -63,7 +64,9 @@ def text_of(tmp_path, monkeypatch, capsys):
             warnings.catch_warnings(record=True) as warned,
         ):
             run_cells("\n".join([first, *settings]), *others)
-        print(*(each.category.__name__ for each in warned))  # as a kernel would show them
+        print(
+            *(f"{each.category.__name__}: {each.message}" for each in warned)
+        )  # as a kernel would show them
         return "".join(capsys.readouterr())
 
     table = Run.table
@@ -74,7 +77,7 @@ def text_of(tmp_path, monkeypatch, capsys):
 
 
 def assert_is_the_true_scale(fits):
-    """Flights of two moves or more have six on average, and so end 4.5 moves beyond `shortest`."""
+    """A turn has the chance 0.2 in each move of 7, so the scale is 4.5 moves."""
     scale, error = map(float, re.search(r"Exponential \| d1 = (\S+) ± (\S+)", fits).groups())
     assert abs(scale - 4.5 * 7) < 3 * error
 
@@ -110,7 +113,41 @@ def test_a_very_short_track_goes_through_too(text_of, monkeypatch):
     shown = text_of("16_real_animals", *own, *SMALL)
     plt.close("all")
     assert "| `007` | 25 |" in shown and not re.search(OUT_OF_PLACE, shown)
-    assert_is_the_true_scale(shown)
+    assert "does not decide" in shown and "times as much track" in shown
+
+
+def levy_track(lengths, fixes):
+    """Three animals that move 12 m between two fixes."""
+    rng, tables = np.random.default_rng(0), []
+    for name in "abc":
+        flown = lengths.rvs(fixes, random_state=rng)
+        corners = np.cumsum(flown * np.exp(2j * np.pi * rng.random(fixes)))
+        place = np.interp(12 * np.arange(fixes), np.cumsum(flown), corners)
+        columns = {"animal": name, "time": range(fixes), "x (m)": place.real, "y (m)": place.imag}
+        tables.append(pd.DataFrame(columns))
+    pd.concat(tables).to_csv("mine.csv", index=False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("lengths", "fixes", "angle", "beta", "verdict"),
+    [
+        (stats.pareto(1.5, scale=24), 1500, 30, 1.5, r"does not decide|laws is \*\*Lévy"),
+        (stats.truncpareto(0.35, 1000, scale=24), 100_000, 1, 0.35, r"is \*\*Truncated Lévy"),
+    ],
+)
+def test_the_summary_names_no_wrong_law_and_no_losers_exponent(
+    lengths, fixes, angle, beta, verdict, text_of
+):
+    levy_track(lengths, fixes)
+    shown = text_of(
+        "16_real_animals", "track_file='mine.csv'", *SMALL, f"angle={angle}", "factors=[1]"
+    )
+    (summary,) = re.findall(r".*the four laws.* choices of interval.*", shown)
+    assert re.search(verdict, summary) and "One step: 12 m" in shown
+    quoted = re.findall(r"law has β = (\S+) ± ([\d.]+)", summary)
+    assert quoted or "does not decide" in summary
+    assert all(abs(float(value) - beta) < 3 * float(error) for value, error in quoted)
 
 
 def as_trackmate(table):
@@ -152,10 +189,12 @@ def test_an_error_names_the_notebooks_parameter(text_of):
 
 def test_messages_are_reworded_but_not_the_users_own_text(capsys):
     names = {"animal": "animal_column", "x": "x_column", "y": "y_column"}
-    with parameters.renamed(**names):
+    with pytest.raises(ValueError, match="pass as animal_column="), parameters.renamed(**names):
         fg.read_tracks(walks("ab", 9).drop(columns="Zeit"))
-    assert "pass animal_column=False" in capsys.readouterr().err
-    message = "x_column= and y_column=. The columns are 'x=', 'max'"
+    with parameters.renamed(gap="pause"):
+        fg.flights({"time": [0, 1, 2, 9], "x": [0, 1, 2, 9], "y": 0})
+    assert "a longer pause=" in capsys.readouterr().err
+    message = "x_column= and y_column=.* The columns are 'x=', 'max'"
     with pytest.raises(ValueError, match=message), parameters.renamed(**names):
         fg.read_tracks({"x=": [1], "max": [2]})
 

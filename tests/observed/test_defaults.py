@@ -47,8 +47,7 @@ def test_a_known_exponent_comes_back_in_three_units(beta, noise):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("beta", "least", "noise"), [(1, 1, 0), (1.5, 4, 0), (1.2, 1, 0.12)])
-def test_errors_cover_the_truth_and_the_true_law_is_seldom_rejected(beta, least, noise, fit_only):
-    fit_only("levy")
+def test_errors_cover_the_truth_and_the_true_law_is_seldom_rejected(beta, least, noise):
     tracks = (levy_walk(beta, 40_000, [2, k], least, 8, noise=noise) for k in range(25))
     fits = pd.DataFrame(fits_of(each).loc["levy"] for each in tracks)
     assert (abs(fits.beta - beta) < stats.t.ppf(0.975, 7) * fits.beta_sem).sum() >= 21
@@ -95,6 +94,12 @@ def test_exponential_flights_have_no_exponent(scales):
     assert "no beta" in fits.note.truncated_levy and fits.delta_aic.levy > 0
 
 
+def test_lognormal_flights_have_no_exponent():
+    rng = np.random.default_rng(7)
+    fits = fits_of(walk(rng.lognormal(2, 1.2, 200_000), 200_000, rng))
+    assert fits.beta.isna().all() and "does not level off" in fits.note.levy
+
+
 def test_a_truncated_law_has_its_exponent_where_the_plain_one_has_none():
     lengths = stats.truncpareto.rvs(0.35, 1000, size=4000, random_state=8)
     fits = fg.fit_flights(lengths)
@@ -114,7 +119,9 @@ def test_the_albatrosses_have_no_exponent_and_given_values_keep_their_meaning():
 
 def test_a_short_track_is_told_how_much_more_it_needs():
     with pytest.raises(ValueError, match=r"record is short: it has \d complete .* times as much"):
-        fits_of(levy_walk(1.5, 600, 9))
+        fits_of(levy_walk(1.5, 200, 9))
+    fits = fits_of(levy_walk(1.5, 1500, 9))
+    assert fits.beta.isna().all() and "times as much track" in fits.note.levy
 
 
 def test_arrays_of_real_lengths_need_no_unit_and_whole_ones_are_steps():
@@ -122,5 +129,7 @@ def test_arrays_of_real_lengths_need_no_unit_and_whole_ones_are_steps():
     lengths = 1 + rng.pareto(1, 2000)
     betas = [fg.fit_flights(unit * lengths).beta.levy for unit in (100, 1, 0.001)]
     assert betas == pytest.approx([betas[0]] * 3, rel=1e-4) and abs(betas[0] - 1) < 0.1
-    levy = fg.fit_flights(rng.zipf(2, 2000)).loc["levy"]
+    whole = rng.zipf(2, 2000)
+    levy = fg.fit_flights(whole).loc["levy"]
     assert (levy.step, levy.shortest, levy.flights) == (1, 1, 2000)
+    assert fg.fit_flights(0.3 * whole, step=0.3).beta.levy == levy.beta

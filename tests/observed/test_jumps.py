@@ -42,6 +42,14 @@ def test_any_other_jump_is_refused_until_it_is_called_real(wrong):
     assert len(fg.read_tracks(spoilt, jumps=True)) == 200
 
 
+@pytest.mark.parametrize("blank", [-9999, 99_999, 9.96921e36])
+def test_a_fill_value_is_missing_however_often_it_comes(blank):
+    spoilt = steady(200)
+    spoilt.loc[spoilt.time % 10 > 7, ["x", "y"]] = blank
+    with pytest.warns(UserWarning, match="40 have a missing"):
+        assert len(fg.read_tracks(spoilt)) == 160
+
+
 def test_long_moves_that_the_track_bears_out_are_kept():
     rng = np.random.default_rng(1)
     to_any_side = np.exp(2j * np.pi * rng.random(3000))

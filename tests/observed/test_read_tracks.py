@@ -259,6 +259,8 @@ def test_a_blank_among_projected_fixes_is_dropped_and_counted(read, blank):
         (b"\x89HDF\r\n\x1a\n" + bytes(99), {}, "HDF5"),
         ("who,p,q\na,1,2\n", {}, "x= and y=.*'who', 'p', 'q'"),
         ("x,y\n1,2\n", {"animal": "bat"}, "animal.*'bat'.*'x', 'y'"),
+        ("max,may\n1,2\n", {"x": "ma", "y": "may"}, "x must name a column"),
+        ("1,2\n3,4\n", {"x": "0", "y": "-1"}, "y must name a column"),
         ("x,X,y\n1,2,3\n", {}, "named alike"),
         ("x,y\n1,2\nabout 3,4\n", {}, "line 3, column 'x': 'about 3'"),
         ("x,y\n1,2\n1e999,4\n", {}, "line 3.*no number"),

@@ -46,6 +46,7 @@ def flights(
         censored=("at_an_end", "any"),
         start_seen=("after_a_turn", "first"),
         last_share=("length", "last"),
+        moves=("length", "size"),
         move=("length", "median"),
     )
     table["last_share"] /= table.length

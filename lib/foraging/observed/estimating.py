@@ -44,7 +44,7 @@ class Estimated(Tabulated):
             return _draw_pools(self.pooled(), plotting.axes(ax), longest, plotting.full_names(look))
         ax = super().plot(ax, what, longest, **look)
         if what == "survival":
-            ended, line = self.flights.ended, ax.lines[-1]
+            ended, line = self.flights.n[self.flights.turned], ax.lines[-1]
             corners = np.concatenate([ended, ended + 1, [1, longest]])  # the band is level between
             band = self.table(np.unique(corners[corners <= longest]))
             step = "pre" if line.get_drawstyle() == "steps-pre" else None

@@ -47,7 +47,7 @@ def levy(flights: Flights, shortest: int) -> Fit:
 
 def truncated_levy(flights: Flights, shortest: int) -> Fit:
     """The limit is the lowest that the flights allow, unless censored ones ask for more room."""
-    lowest = max(flights.ended[-1], flights.reached.max(initial=0)) + 1
+    lowest = np.max(flights.n + ~flights.turned) + 1
 
     def law_of(beta: float, log_room: float) -> PowerLaw:
         return PowerLaw(beta, lowest * np.exp(log_room), shortest)

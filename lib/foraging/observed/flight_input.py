@@ -58,25 +58,18 @@ def on_steps(flights: pd.DataFrame, step: float, nearest: bool = False) -> Fligh
         raise checks.error("lengths", flights.length.max(), f"at most 1e30 steps of {step:g}")
     steps, censored = (flights.length / step).round(DECIMALS), flights.censored
     is_near = abs(steps - np.maximum(steps.round(), 1))[~censored] < NEAR
-    if (
-        nearest
-        or "last_share" in flights
-        and len(is_near) >= ENOUGH
-        and is_near.mean() >= WHOLE_SHARE
-    ):
+    are_whole = "last_share" in flights and len(is_near) >= ENOUGH and is_near.mean() >= WHOLE_SHARE
+    if nearest or are_whole:
         steps = steps.round()
     names = flights.get("animal", pd.Series("", flights.index)).astype(str)
     groups = names.factorize(sort=True, use_na_sentinel=False)[0] % MOST_GROUPS
-    animals = [_counted(own, censored[own.index]) for _, own in steps.groupby(groups)]
-    return _counted(steps, censored).with_animals(animals)
-
-
-def _counted(steps: pd.Series, censored: pd.Series) -> Flights:
-    ended, ended_counts = np.unique(np.maximum(np.ceil(steps[~censored]), 1), return_counts=True)
-    part, whole = np.modf(steps[censored].to_numpy())
-    reached, places = np.unique(np.concatenate([whole + 1, whole + 2]), return_inverse=True)
-    counts = np.bincount(places, np.concatenate([1 - part, part]))
-    return Flights(ended, ended_counts.astype(float), reached[counts > 0], counts[counts > 0])
+    # One that was lost 40% into a step counts 0.4 as having gone on after it, and 0.6 as not seen.
+    part, whole = np.modf(steps)
+    table = pd.DataFrame({"n": whole, "turned": ~censored, "animal": groups, "count": 1 - part})
+    complete = table.assign(n=np.maximum(np.ceil(steps), 1), count=1.0)[~censored]
+    every = pd.concat([complete, table[censored], table.assign(n=whole + 1, count=part)[censored]])
+    alike = every[every["count"] > 0].groupby(["n", "turned", "animal"], as_index=False).sum()
+    return Flights(**{name: column.to_numpy() for name, column in alike.items()})
 
 
 def _as_a_table(lengths: Any, censored: Any) -> pd.DataFrame:

@@ -5,8 +5,9 @@ probability is the share of those that did. The flights of one animal are not in
 limits are also found by leaving out each animal in turn (the jackknife), and the wider ones count.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,88 +22,66 @@ POOL_RATIO = 2**0.5  # between the first counters of neighbouring pools
 
 @dataclass(frozen=True, eq=False)
 class Flights:
-    """The distinct lengths of some flights, in steps and in rising order.
+    """Flights in rising order of `n`, the last counter at which they were at risk.
 
-    ended, ended_counts: the lengths of complete flights, and how many have each.
-    reached, reached_counts: the counters that censored flights are known to have reached. One that
-        was lost 40% into a step counts 0.4 as having gone on after that step, and 0.6 as not seen.
-    animals: the same for each animal, if several have a complete flight.
+    `count` is how many of an `animal`'s are alike, and `turned` whether they ended there.
     """
 
-    ended: np.ndarray
-    ended_counts: np.ndarray
-    reached: np.ndarray
-    reached_counts: np.ndarray
-    animals: tuple["Flights", ...] = ()
+    n: np.ndarray
+    turned: np.ndarray
+    animal: np.ndarray
+    count: np.ndarray
 
     @property
     def longest(self) -> int:
-        """The highest counter at which a flight is at risk."""
-        return int(max(self.ended[-1], self.reached.max(initial=0) - 1))
+        return int(self.n[-1])
 
-    def from_length(self, shortest: int) -> "Flights":
-        """Those that are at risk at counter `shortest`."""
-        ended, reached = self.ended >= shortest, self.reached > shortest
-        everyone = Flights(
-            self.ended[ended],
-            self.ended_counts[ended],
-            self.reached[reached],
-            self.reached_counts[reached],
-        )
-        animals = [own.from_length(shortest) for own in self.animals]
-        return everyone.with_animals([own for own in animals if own.at_risk(shortest)])
+    def where(self, keep: np.ndarray) -> "Flights":
+        return Flights(self.n[keep], self.turned[keep], self.animal[keep], self.count[keep])
 
-    def with_animals(self, animals: Sequence["Flights"]) -> "Flights":
-        """The same, with each animal's own flights, unless leaving one out would leave no turn."""
-        have_turned = sum(own.ended.size > 0 for own in animals)
-        return replace(self, animals=tuple(animals)) if have_turned > 1 else self
+    def animals(self) -> list["Flights"]:
+        """Each one's own flights, unless leaving one out would leave no turn."""
+        have_turned = len(set(self.animal[self.turned]))
+        return [self.where(self.animal == k) for k in np.unique(self.animal) if have_turned > 1]
 
     def turns_from(self, n: Any) -> Any:
         """How many complete flights have n steps or more."""
-        return _count_from(self.ended, self.ended_counts, n)
+        return self.where(self.turned).at_risk(n)
 
     def at_risk(self, n: Any) -> Any:
         """How many flights were seen to turn or to go on at counter n."""
-        return self.turns_from(n) + _count_from(self.reached, self.reached_counts, n + 1)
+        return np.append(np.cumsum(self.count[::-1])[::-1], 0.0)[np.searchsorted(self.n, n)]
 
     def decisions_from(self, n: float) -> float:
         """`at_risk`, summed over the counters from n up."""
-        complete = self.ended_counts @ np.maximum(self.ended - n + 1, 0)
-        return float(complete + self.reached_counts @ np.maximum(self.reached - n, 0))
+        return float(self.count @ np.maximum(self.n - n + 1, 0))
 
 
-def _count_from(lengths: np.ndarray, counts: np.ndarray, n: Any) -> Any:
-    from_each = np.append(np.cumsum(counts[::-1])[::-1], 0.0)
-    return from_each[np.searchsorted(lengths, n)]
+def _turns_at(flights: Flights, n: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return flights.turns_from(n) - flights.turns_from(n + 1), flights.at_risk(n)
 
 
 def turn_probabilities(flights: Flights) -> np.ndarray:
     """The Kaplan–Meier estimate from n = 1. Its last value holds for all higher counters."""
-    ended = flights.ended[flights.ended <= checks.MAX_STEPS]  # no walk is longer than that
+    ended = flights.n[flights.turned & (flights.n <= checks.MAX_STEPS)]  # no walk is longer
     last = flights.longest if flights.longest <= checks.MAX_STEPS else int(ended.max(initial=0))
     turn = np.zeros(last + 1)
-    turn[ended.astype(int) - 1] = flights.ended_counts[: len(ended)] / flights.at_risk(ended)
+    turn[ended.astype(int) - 1] = np.divide(*_turns_at(flights, ended))
     if last < flights.longest:  # the others go on for longer than any walk
         return turn
     if turn[last - 1] == 1:  # the longest flight was seen to end
         return turn[:last]
-    start = flights.ended[flights.turns_from(flights.ended + 1) < TAIL_FLIGHTS][0]
+    start = ended[flights.turns_from(ended + 1) < TAIL_FLIGHTS][0]
     turn[last] = flights.turns_from(start) / flights.decisions_from(start)
     return turn
 
 
-def _jackknife_shifts(
-    flights: Flights, counts: Callable[[Flights], tuple[np.ndarray, np.ndarray]]
-) -> np.ndarray:
+def _jackknife_shifts(flights: Flights, counts: Callable) -> np.ndarray:
     """(animal, rate): how far each rate falls without that animal. `counts` are its two parts."""
     turns, decisions = counts(flights)
-    shifts = np.zeros((len(flights.animals), len(turns)))
-    for shift, own in zip(shifts, flights.animals):
-        own_turns, own_decisions = counts(own)
-        others = decisions - own_decisions
-        excess = own_turns - own_decisions * turns / decisions
-        np.divide(excess, others, out=shift, where=others > 1e-9 * decisions)
-    return shifts
+    own = np.reshape([counts(each) for each in flights.animals()], (-1, 2, len(turns)))
+    excess, others = own[:, 0] - own[:, 1] * turns / decisions, decisions - own[:, 1]
+    return np.divide(excess, others, out=np.zeros(others.shape), where=others > 1e-9 * decisions)
 
 
 def _jackknife_variance(shifts: np.ndarray) -> np.ndarray:
@@ -119,13 +98,10 @@ def survival_band(flights: Flights, n: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
     They are NaN where the data say nothing: up to the shortest turn, and beyond the longest flight.
     """
-
-    def counts(some: Flights) -> tuple[np.ndarray, np.ndarray]:
-        at = flights.ended
-        return some.turns_from(at) - some.turns_from(at + 1), some.at_risk(at)
-
+    ended = np.unique(flights.n[flights.turned])
+    counts = partial(_turns_at, n=ended)
     turns, at_risk = counts(flights)
-    passed = np.searchsorted(flights.ended, n)  # the lengths below n
+    passed = np.searchsorted(ended, n)  # the lengths below n
     with np.errstate(divide="ignore", invalid="ignore"):
         log_survival = np.append(0, np.cumsum(np.log1p(-turns / at_risk)))[passed]
         greenwood = np.cumsum(turns / (at_risk * (at_risk - turns)))

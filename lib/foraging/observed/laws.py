@@ -90,7 +90,7 @@ class PowerLaw:
 Law = Exponential | Mixture | PowerLaw
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True)
 class TruncatedLevy(Policy):
     """`Policy.levy(beta).truncated(limit)`, for any limit, and also for a beta of 0 or less."""
 
@@ -104,6 +104,3 @@ class TruncatedLevy(Policy):
 
     def _survival(self, n: np.ndarray) -> np.ndarray:
         return np.exp(PowerLaw(self.beta, float(self.limit), 1).log_survival(n))
-
-    def __repr__(self) -> str:
-        return f"TruncatedLevy(beta={self.beta}, limit={self.limit})"

@@ -28,8 +28,9 @@ class Fit(NamedTuple):
 
 def log_likelihood(law: Law, flights: Flights) -> float:
     """A complete flight tells its length, and a censored one the length that it reached."""
-    complete = law.log_mass(flights.ended) @ flights.ended_counts
-    return float(complete + law.log_survival(flights.reached) @ flights.reached_counts)
+    n, turned, count = flights.n, flights.turned, flights.count
+    complete = law.log_mass(n[turned]) @ count[turned]
+    return float(complete + law.log_survival(n[~turned] + 1) @ count[~turned])
 
 
 def likeliest(law_of: Callable[..., Law], flights: Flights, starts: Any, bounds: Any) -> Fit:
@@ -46,7 +47,7 @@ def likeliest(law_of: Callable[..., Law], flights: Flights, starts: Any, bounds:
         rises = [np.subtract(function(at + each), function(at - each)) for each in nudges]
         return np.array(rises) / (2 * NUDGE)
 
-    top, is_free = _climb(height, starts, bounds, flights.ended_counts.sum())
+    top, is_free = _climb(height, starts, bounds, flights.turns_from(0))
     nudges, law = NUDGE * np.eye(len(top))[is_free], law_of(*top)
     errors = np.full(len(law.values()), np.nan)
     curvature = slopes(lambda at: slopes(height, at), top)
@@ -54,9 +55,9 @@ def likeliest(law_of: Callable[..., Law], flights: Flights, starts: Any, bounds:
         covariance = np.linalg.inv(-curvature)
         effects = slopes(lambda at: list(law_of(*at).values().values()), top).T
         variance = np.diag(effects @ covariance @ effects.T)
-        if animals := flights.animals:
+        if animals := flights.animals():
             pulls = slopes(lambda at: [height(at, own) for own in animals], top)
-            shares = [own.ended_counts.sum() / flights.ended_counts.sum() for own in animals]
+            shares = [own.turns_from(0) / flights.turns_from(0) for own in animals]
             # One of Newton's steps from the top. An animal takes its share of the curvature along.
             shifts = effects @ covariance @ pulls / (1 - np.array(shares))
             variance = np.maximum(variance, (1 - 1 / len(animals)) * (shifts**2).sum(axis=1))

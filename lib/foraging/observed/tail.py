@@ -1,20 +1,15 @@
 """Where the tail of the flights begins, and whether it has an exponent there."""
 
-from dataclasses import replace
-from functools import cache
-
 import numpy as np
 import pandas as pd
 
-from .families import FAMILIES
+from . import families, goodness
 from .kaplan_meier import Flights
-from .likelihood import Fit, log_likelihood
 
-POWER_LAWS = "levy", "truncated_levy"
 FROM_MOVES = 20  # the recording distorts shorter flights
 MOST = 600  # flights: more would show what is left of that distortion, which falls as 1 / length
-PLENTY, ENOUGH, FEWEST = 100, 20, 5  # flights: to be fairly sure of an exponent, to try, to compare
-SIGMAS = 3  # beta has levelled off if it moves by less, in standard errors of the change
+PLENTY, ENOUGH, FEWEST = 100, 20, 5  # flights: to be fairly sure of an exponent, to fit, to quote
+FALL, RISE = -4, 2.6  # standard errors by which a level beta may drift; missed turns make it fall
 LEAD, LAG = 4, 10  # of AIC: a power law must beat one exponential, and be not far behind two
 
 
@@ -23,62 +18,54 @@ def start(sample: pd.DataFrame, move: float) -> float:
     if np.isnan(move):
         return float(sample.length[sample.length > 0].median())
     moves = sample.length[~sample.censored] / move
-    least = np.fmax(FROM_MOVES, 2 * moves[sample.length > 2 * sample.move].median())
+    least = np.fmax(FROM_MOVES, 2 * moves[sample.moves > 2].median())
     is_too_low = moves.rank(ascending=False) > MOST * (moves / least) ** 2
     return move * (np.round(np.fmax(least, moves[is_too_low].max())) - 0.5)
 
 
-def search(flights: Flights, least: int, unit: float) -> tuple[int, dict[str, str]]:
-    """The first of `least`, twice that, ... to have an exponent, and why a law has none there."""
-    doubled = np.unique(np.ceil(least * 2.0 ** np.arange(-4, 30)).astype(int)).tolist()
-    rungs = [n for n in doubled if flights.turns_from(n + 1) >= FEWEST]
-    full = [n for n in rungs if flights.turns_from(n) >= ENOUGH]
+def within_reach(flights: Flights, least: int) -> int:
+    """`least`. If too few flights get there, the laws are fitted from a half or a quarter of it."""
+    for shortest in _doubled(least, -2, 1)[::-1]:
+        if flights.turns_from(shortest) >= ENOUGH:
+            return shortest
+    raise ValueError(f"no law can be fitted, since {_lack(flights, least)}")
 
-    @cache
-    def fit(family: str, shortest: int) -> Fit:
-        return FAMILIES[family](flights.from_length(shortest), shortest)
 
-    def drift(family: str, low: int) -> str:
-        """By likelihood ratios. Two fits share flights, and so differ less by chance."""
-        higher = [n for n in rungs if low < n <= 8 * low]
-        for high in higher:
-            law = replace(fit(family, low).law, shortest=high)
-            loss = fit(family, high).height - log_likelihood(law, flights.from_length(high))
-            if 2 * loss > SIGMAS**2 * (1 - flights.turns_from(high) / flights.turns_from(low)):
-                betas = {n: fit(family, n).values["beta"] for n in [low, *higher]}
-                listed = ", ".join(f"{beta:.2f} from {unit * n:g}" for n, beta in betas.items())
-                return f"it does not level off as shortest rises ({listed})"
+def doubt(family: str, fits: dict, p: float, flights: Flights, least: int, unit: float) -> str:
+    """Why a power law has no exponent; empty if it has one. `p` is from its test of fit."""
+    own, fit_of = fits[family], families.FAMILIES[family]
+    lengths = [n for n in _doubled(least, -4, 4) if n > 1 and flights.turns_from(n + 1) >= FEWEST]
+    is_short = own.law.shortest < least
+    drifts = not FALL < goodness.drift(own.law, flights) < RISE
+    is_exponential = own.aic > fits["exponential"].aic - LEAD
+    if (is_short or is_exponential) and lengths and not drifts:  # shorter flights may show why
+        shorter = flights.where(flights.n >= lengths[0])
+        drifts = goodness.drift(fit_of(shorter, lengths[0]).law, shorter) > RISE
+    if drifts:
+        betas = {unit * n: fit_of(flights.where(flights.n >= n), n).law.beta for n in lengths}
+        listed = ", ".join(f"{beta:.2f} from {length:g}" for length, beta in betas.items())
+        reason = f"it does not level off as shortest rises ({listed})"
+    elif is_short:
+        reason = "too few flights are long"
+    elif is_exponential or own.aic > fits["biexponential"].aic + LAG:
+        reason = "one or two exponential laws fit about as well, or better"
+    elif p < 0.001:
+        reason = "this law fails its test of fit"
+    elif own.law.limit < 10 * least:
+        reason = "this law would hold over less than a decade of lengths"
+    else:
         return ""
+    is_scarce = flights.turns_from(least) < 0.9 * PLENTY
+    return f"no beta, since {reason}" + f", and {_lack(flights, least)}" * bool(is_scarce)
 
-    def doubt(family: str, shortest: int) -> str:
-        """Empty, if there is none."""
-        own = fit(family, shortest)
-        if reason := drift(family, shortest):
-            return reason
-        if own.aic > fit("exponential", shortest).aic - LEAD:
-            below = rungs[max(0, rungs.index(shortest) - 1)]
-            return drift(family, below) or "an exponential law fits about as well, or better"
-        if own.values.get("limit", np.inf) < 10 * shortest:
-            return "this law would hold over less than a decade of lengths"
-        return "two exponentials fit far better" * (
-            own.aic > fit("biexponential", shortest).aic + LAG
-        )
 
-    doubts = {}
-    for shortest in [n for n in full if n >= least]:
-        doubts[shortest] = {name: why for name in POWER_LAWS if (why := doubt(name, shortest))}
-        if len(doubts[shortest]) < len(POWER_LAWS):
-            return shortest, doubts[shortest]
+def _doubled(length: int, first: int, end: int) -> list[int]:
+    return np.unique(np.ceil(length * 2.0 ** np.arange(first, end)).astype(int)).tolist()
+
+
+def _lack(flights: Flights, least: int) -> str:
     have = int(flights.turns_from(least))
-    lack = (
-        f"the record is short: it has {have} complete flights from shortest={unit * least:g} up, "
-        f"and {PLENTY} would take about {PLENTY / (have + 1):.1f} times as much track"
+    return (
+        f"the record is short: it has {have} complete flights that are long enough, and {PLENTY} "
+        f"would take {round(PLENTY / (have + 3), 1):g} times as much track or more"
     )
-    if doubts:
-        and_lack = f", and {lack}" * (have < PLENTY - 10)
-        return least, {name: why + and_lack for name, why in doubts[least].items()}
-    if drifts := [why for n in full[-3:] if (why := drift("levy", n))]:
-        return full[-1], {"levy": f"{drifts[0]}, and {lack}", "truncated_levy": lack}
-    if have >= ENOUGH / 2:
-        return least, dict.fromkeys(POWER_LAWS, lack)
-    raise ValueError(f"no law can be fitted, since {lack}, or less noise and fewer gaps")

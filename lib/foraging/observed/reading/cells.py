@@ -14,7 +14,7 @@ NO_NAME = "NA N/A n/a #N/A <NA> NaN nan None NULL null \\N".split()  # "Nan" may
 FLAGS = dict.fromkeys("true t yes y 1 1.0 wahr vrai verdadero verdadeiro vero waar".split(), True)
 FLAGS |= dict.fromkeys("false f no n 0 0.0 falsch faux falso onwaar".split(), False)
 GROUPING = ".,'’ \u00a0\u202f"  # any of these but the decimal mark may stand between thousands
-NUMBER = r"[+−-]?((\d+|[1-9]\d?\d?([{1}]\d\d\d)+)([{0}]\d*)?|[{0}]\d+)([eE][+-]?0?\d?\d)?"
+NUMBER = r"[+−-]?((\d+|[1-9]\d?\d?([{1}]\d\d\d)+)([{0}]\d*)?|[{0}]\d+)([eE](-\d+|\+?0?\d?\d))?"
 SPELLINGS = {mark: re.compile(NUMBER.format(mark, GROUPING.replace(mark, ""))) for mark in ".,"}
 
 
@@ -68,21 +68,15 @@ def numbers(columns: list[pd.Series], decimal: str | None) -> list[pd.Series]:
     """The columns share a decimal mark. If they allow both, "1.200" has a decimal point."""
     texts = [as_text(each[~each.map(type).isin([int, float])]) for each in columns]
     marks = [m for m in decimal or ".," if all(all(map(SPELLINGS[m].fullmatch, t)) for t in texts)]
+    mark = "".join(marks[:1]) or decimal or ("," if "," in "".join(texts[0][:9]) else ".")
     for text in texts:
         if not marks:
-            mark = decimal or max(
-                ".,", key=lambda m: sum(t.str.fullmatch(SPELLINGS[m]).sum() for t in texts)
-            )
-            refuse(
-                text, ~text.str.fullmatch(SPELLINGS[mark]), f"is no number with the mark {mark!r}"
-            )
+            refuse(text, ~text.str.fullmatch(SPELLINGS[mark]), f"is no number like 1{mark}5")
         elif len(marks) == 2:
             problem = 'may have a decimal comma, or thousands. Pass decimal="," or decimal="."'
             refuse(text, text.str.contains(","), problem)
-    as_python = str.maketrans(f"−{marks[0]}", "-.", GROUPING.replace(marks[0], ""))
-    values = [
-        each.drop(t.index).astype(float).reindex(each.index) for each, t in zip(columns, texts)
-    ]
+    as_python = str.maketrans(f"−{mark}", "-.", GROUPING.replace(mark, ""))
+    values = [c.drop(t.index).astype(float).reindex(c.index) for c, t in zip(columns, texts)]
     for each, text in zip(values, texts):
         each[text.index] = np.array("\n".join(text).translate(as_python).split(), float)
     return values

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...support import checks
+from .cells import is_number
 from .profiles import PLAIN, PROFILES, Profile
 
 LENGTH_UNITS = {"m", "km", "cm", "mm", "um", "μm", "micron", "px", "pixel", "ft"}
@@ -65,9 +66,8 @@ def choose(table: pd.DataFrame, given: dict[str, Any]) -> dict[str, list[int]]:
             "the position is not evident: give x= and y=, or a body part as x=. If there is no "
             f"header, give numbers from 0. The columns are {listed(table.columns)}"
         )
-    found |= {
-        role: usual(getattr(profile, role)) for role in ("animal", "time") if given[role] is None
-    }
+    for role, candidates in {"animal": profile.animal, "time": profile.time}.items():
+        found[role] = usual(candidates) if given[role] is None else found[role]
     if len(found["time"]) == 1:
         found["time"] = beside("time", "date") + found["time"]  # "GPS time" has "GPS date"
     if len(chosen := sum(found.values(), [])) > len(set(chosen)):
@@ -80,11 +80,12 @@ def choose(table: pd.DataFrame, given: dict[str, Any]) -> dict[str, list[int]]:
 
 def _named(table: pd.DataFrame, role: str, names: Any) -> list[int]:
     """The columns with the user's names, in any case and punctuation, or with those numbers."""
-    header, found = list(table.columns), []
+    header, found, axis = list(table.columns), [], role if role in ("x", "y") else None
     keys = ["".join(words(each)) for each in header]
+    parts = ["".join(own[:-1]) if own[-1:] == [axis] else "" for own in map(words, header)]
     for name in [] if names is None or names is False else checks.several(names):
-        key = str(name) if isinstance(name, int) else "".join(words(name))
-        ways = [(header, name), (keys, key), (keys, key + role), (map(str, range(len(keys))), key)]
+        key = str(name) if is_number(name) else "".join(words(name)) or "?"
+        ways = [(header, name), (keys, key), (parts, key), (map(str, range(len(keys))), key)]
         matches = [[k for k, each in enumerate(among) if each == wanted] for among, wanted in ways]
         if not any(matches):
             allowed = f"name a column, or give its number from 0, got {name!r}"
@@ -96,7 +97,5 @@ def _named(table: pd.DataFrame, role: str, names: Any) -> list[int]:
 def _only(table: pd.DataFrame, places: list[int]) -> list[int]:
     if not all(table.iloc[:, k].equals(table.iloc[:, places[0]]) for k in places[1:]):
         alike = listed(table.columns[places])
-        raise ValueError(
-            f"the columns {alike} are named alike. Give the right one's number, from 0"
-        )
+        raise ValueError(f"the columns {alike} are named alike. Give one by its number, from 0")
     return places[:1]

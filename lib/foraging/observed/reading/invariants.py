@@ -15,7 +15,6 @@ from .profiles import IN_DEGREES
 from .rows import Rows
 
 PLACE = ["u", "v", "w"]
-BLANKS = (0, -1, -999, -9999)  # what loggers write for both x and y when they have no fix
 WILD, FAR = 5, 10  # times the fastest of the other moves: a lone fix to drop, and a jump to refuse
 FEW = 0.002  # of the fixes
 CLIMB = 1.1  # the height may lengthen the path by this factor
@@ -60,14 +59,13 @@ def flat_lengths(rows: Rows, unit: str, degrees: bool | None) -> None:
     for z in rows.of("z"):
         if np.hypot(path, cells.any_numbers(z).diff().fillna(0)).sum() > CLIMB * path.sum():
             remedy = f"Pass ignore={z.name!r} to take it as seen from above"
-            raise ValueError(
-                f"the track is not flat: its height, {z.name!r}, varies much. {remedy}"
-            )
+            raise ValueError(f"the track's height, {z.name!r}, varies much. {remedy}")
 
 
 def no_blanks(rows: Rows) -> None:
-    """A program's mark for no fix is dropped, and a logger's if it is far from all other fixes."""
-    for blank in [rows.profile.missing, *BLANKS]:
+    """Without a fix, loggers write one number for x and y, such as 0. It lies far from the rest."""
+    commonest = rows.fixes.x[rows.fixes.x == rows.fixes.y].value_counts().index[:3]
+    for blank in [rows.profile.missing, *commonest]:
         if (is_there := (rows.fixes.x == blank) & (rows.fixes.y == blank)).any():
             others, place = rows.fixes[~is_there], rows.fixes[PLACE][is_there].iloc[0]
             nearest = np.linalg.norm(others[PLACE] - place, axis=1).min(initial=np.inf)

@@ -67,7 +67,7 @@ def _of_csv(text: IO[str], given: dict[str, Any]) -> pd.DataFrame:
     if not "".join(lines).strip():
         raise ValueError("the file is empty")
     header, separator, start = _header(lines, given)
-    slots = range(1 + max(len(re.split(f"[{separator}] *", line)) for line in lines))
+    slots = range(1 + max(len(header), *(len(re.split(f"[{separator}] *", t)) for t in lines)))
     places = sum(columns.choose(pd.DataFrame(columns=header), given).values(), [])
     as_text = {columns.plain(header[k]) for k in places} | set(ANIMALS.split())
     types = {k: object for k, name in enumerate(header) if columns.plain(name) in as_text}

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,9 @@ ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 DIGITS = r"((?:19|20)\d\d-?[01]\d-?[0-3]\d|[0-3]?\d[0-3]\d(?:19|20)\d\d)"  # a date, as 20210501
 COMPACT = re.compile(DIGITS + r"[T _-]?([0-2]\d)([0-5]\d)([0-5]\d)?")
 CLOCK = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)? ?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?"
-# Hours east of UTC. CST, IST and BST each stand for several zones, and are left out.
-ZONES = dict(WET=0, WEST=1, CET=1, CEST=2, EET=2, EEST=3, EDT=-4, EST=-5, PDT=-7, PST=-8, JST=9)
+# CST, IST and BST each stand for several zones, and are left out.
+ZONES = dict(WET="+00", WEST="+01", CET="+01", CEST="+02", EET="+02", EEST="+03", JST="+09")
+ZONES |= dict(EDT="-04", EST="-05", CDT="-05", MDT="-06", MST="-07", PDT="-07", PST="-08")
 MIDNIGHT = "2000-01-01 "
 
 
@@ -35,17 +37,11 @@ def read(columns: list[pd.Series], order: str | None) -> pd.Series:
         dates = _days(_parts(columns[0])[0], order)
         days = days if days.isin(dates).any() else dates  # spreadsheets add dummies, as 1899-12-30
     codes, clocks = pd.factorize(clock)
-    clocks = clocks.str.replace(
-        rf"\b({'|'.join(ZONES)})", lambda m: f"{ZONES[m[0]]:+03}", regex=True
-    )
+    clocks = clocks.map(lambda text: re.sub("[A-Z]{3,}", lambda m: ZONES.get(m[0], m[0]), text))
     known = clocks.str.extract(f"(?i)^[ T_]*({CLOCK}|)$", expand=False).str.replace(",", ".")
     since = pd.to_datetime(MIDNIGHT + known, format="mixed", utc=True, errors="coerce")
     since = pd.Series((since - pd.Timestamp(MIDNIGHT, tz="UTC"))[codes], days.index)
-    refuse(
-        clock,
-        since.isna(),
-        "is no time of day, or has an unclear time zone. Write it as 13:45+01:00",
-    )
+    refuse(clock, since.isna(), "is no time of day with a clear time zone, such as 13:45+01:00")
     if clocks.str.contains(r"[+-](?!00)").any():
         refuse(clock, ~clocks.str.contains(r"[+ZUG-]")[codes], "has no time zone, but others have")
     return since if days.isna().all() else days.dt.tz_localize("UTC") + since
@@ -55,9 +51,7 @@ def _parts(cells: pd.Series) -> list[pd.Series]:
     """The date and the clock, either of which may be empty."""
     texts = as_text(cells).str.removeprefix("0 days")
     if COMPACT.match(texts.iloc[0]):
-        texts = texts.str.replace(
-            COMPACT, lambda m: "{} {}:{}:{}".format(*m.groups("00")), regex=True
-        )
+        texts = texts.map(partial(COMPACT.sub, lambda m: "{} {}:{}:{}".format(*m.groups("00"))))
     listed = texts.tolist()
     cuts = [max(0, text.find(":") - 2) if ":" in text else len(text) for text in listed]
     parts = [t[:cut] for t, cut in zip(listed, cuts)], [t[cut:] for t, cut in zip(listed, cuts)]
@@ -89,10 +83,6 @@ def _day(text: str, order: str) -> datetime | None:
         day = parse(text, default=datetime.min, dayfirst=order == "dmy", yearfirst=order == "ymd")
         written = dict(zip(order, map(int, re.findall(r"\d+", text))))
         has_a_months_name = len(written) == 2 and re.search("[A-Za-z]{3}", text) and day.year > 1
-        if (
-            has_a_months_name
-            or len(written) == 3
-            and (written["m"], written["d"]) == (day.month, day.day)
-        ):
-            return day
+        is_in_order = len(written) == 3 and (written["m"], written["d"]) == (day.month, day.day)
+        return day if has_a_months_name or is_in_order else None
     return None

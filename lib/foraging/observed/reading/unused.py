@@ -17,9 +17,7 @@ APART = 3  # times the long moves within an animal
 
 def check(rows: Rows) -> None:
     fixes, used = rows.fixes, sum(rows.places.values(), [])
-    lacks = {
-        role for role in ("animal", "time") if rows.given[role] is None and not rows.places[role]
-    }
+    lacks = {role for role, name in rows.given.items() if name is None and not rows.places[role]}
     is_utm = re.search("east|utm", columns.plain(rows.headings[0][0]))
     for k in set(range(rows.table.shape[1])) - set(used):
         column = rows.table.iloc[:, k][fixes.index].ffill().bfill()
