@@ -302,6 +302,11 @@ def test_what_only_looks_like_a_fault_is_kept(saved):
     assert cut(saved(ONE.assign(animal="NA").to_csv())) == ([PATH], "")
 
 
+def test_one_name_may_be_typed_in_several_ways():
+    names = ["Zoë 1", "ZOË 1", "zoe\u0308 1", "Zoë  1", "Ｚoë 1", " Zoë 1"]
+    assert set(fg.read_tracks(ONE.assign(animal=names)).animal) == {"Zoë 1"}
+
+
 def test_a_gpx_segment_stays_a_gap_in_resampling():
     with warnings.catch_warnings(action="ignore"):
         flights = fg.flights(fg.resample(FILES / "segments.gpx", 5))

@@ -46,9 +46,10 @@ def names(cells: pd.Series) -> pd.Series:
     """As text, and NaN for none. Those alike but for case and spacing get the first spelling."""
     codes, distinct = pd.factorize(cells)
     whole = [int(v) if isinstance(v, float) and v.is_integer() else v for v in distinct]
-    texts = pd.Series([unicodedata.normalize("NFC", str(v).strip()) for v in whole], dtype=object)
+    texts = pd.Series([str(v).strip() for v in whole], dtype=object)
     is_marked = texts.isin(NO_NAME) & (cells.index.name == "line") & (len(texts) > 1)
-    keys = texts.str.casefold().str.replace(r"\s+", "", regex=True).mask(is_marked | (texts == ""))
+    keys = texts.map(lambda text: "".join(unicodedata.normalize("NFKC", text).casefold().split()))
+    keys = keys.mask(is_marked | (texts == ""))
     return texts.groupby(keys).transform("first").reindex(codes).set_axis(cells.index)
 
 
