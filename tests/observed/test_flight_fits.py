@@ -206,4 +206,4 @@ def test_a_fit_needs_lengths_to_tell_apart():
     with pytest.raises(ValueError, match="shortest.*at most 3"):
         fg.fit_flights([1, 2, 3], shortest=4)
     with pytest.raises(ValueError, match="smaller step"):
-        fg.fit_flights([1, 2, 3], step=10)
+        fg.fit_flights([1, 2, 3], step=10, shortest=1)

@@ -73,7 +73,7 @@ def saved(tmp_path):
         ("padded.csv", {"x": "nose"}, [PATH], "Dropped 1 of 10 rows"),
         ("padded.csv", {"x": "nose", "ignore": "nose likelihood"}, [PATH], "1 have a missing"),
         ("infinite.csv", {}, [PATH], "Dropped 1 of 10 rows: 1 have a missing"),
-        ("fill_value.csv", {}, [PATH], "Dropped 1 of 10 rows: 1 are impossible jumps"),
+        ("fill_value.csv", {}, [PATH], "Dropped 1 of 10 rows: 1 have a missing"),
         ("sensor_ids.csv", {}, [[277.9]], "6 are from another sensor"),
         ("segments.gpx", {}, [[33.4, 33.4]], "lies in gaps"),
         ("r_missing.csv", {}, [PATH, PATH], "Dropped 2 of 14 rows"),
