@@ -36,8 +36,7 @@ def flights(
 
     after_a_turn = moves.stretch == moves.stretch.shift()
     at_an_end = ~after_a_turn | (moves.stretch != moves.stretch.shift(-1))
-    turn = np.angle(moves.step / moves.step.shift(fill_value=1), deg=True)
-    starts_flight = ~after_a_turn | (abs(turn) > angle + SLACK)
+    starts_flight = ~after_a_turn | (abs(noise.turns_before(moves)) > angle + SLACK)
     moves = moves.assign(length=abs(moves.step), at_an_end=at_an_end, after_a_turn=after_a_turn)
     table = moves.groupby(starts_flight.cumsum().to_numpy()).agg(
         animal=("animal", "first"),

@@ -85,12 +85,13 @@ def fit_flights(
                 table.loc[family, ["beta", "beta_sem"]] = np.nan
                 table.note[family].insert(0, doubt)
     fitted, animals = round(float(flights.at_risk(first))), max(1, len(flights.animals()))
+    account = _account(sample, fitted, animals)
     return table.assign(
         step=step,
         shortest=unit * first,
         flights=fitted,
         delta_aic=table.aic - table.aic.min(),
-        note=["; ".join(own + _account(sample, fitted, animals)) for own in table.note],
+        note=["; ".join(own + account) for own in table.note],
         animals=animals,
         left_out=len(sample) + sample.attrs["unseen"] - fitted,
     )

@@ -24,7 +24,7 @@ def duration(name: str, value: Any) -> float:
     return checks.number(name, seconds, 0, above=True)
 
 
-def between_fixes(tracks: pd.DataFrame, gap: Any = None) -> pd.DataFrame:
+def between_fixes(tracks: pd.DataFrame, gap: Any) -> pd.DataFrame:
     """The move from each fix to its animal's next. `is_seen` is False for none, or across a gap."""
     to_next = -tracks.drop(columns="animal").groupby(tracks.animal).diff(-1)
     interval = to_next.time.dt.total_seconds() if to_next.time.dtype.kind == "m" else to_next.time
@@ -33,7 +33,8 @@ def between_fixes(tracks: pd.DataFrame, gap: Any = None) -> pd.DataFrame:
     elif gap != np.inf:
         gap = duration("gap", gap)
     is_seen = (interval <= gap) & (to_next.get("trkseg", 0) == 0)  # GPX parts a record so
-    return to_next.assign(length=np.hypot(to_next.x, to_next.y), interval=interval, is_seen=is_seen)
+    length = np.hypot(to_next.x, to_next.y)
+    return pd.DataFrame({"length": length, "interval": interval, "is_seen": is_seen})
 
 
 def stretches(is_seen: pd.Series) -> pd.Series:

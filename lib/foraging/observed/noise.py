@@ -24,12 +24,17 @@ def averaged_moves(fixes: pd.DataFrame, block: int) -> pd.DataFrame:
     return moves[moves.stretch == moves.stretch.shift(-1)]
 
 
+def turns_before(moves: pd.DataFrame) -> pd.Series:
+    """In degrees. A stretch's first move has NaN."""
+    turn = np.angle(moves.step / moves.step.shift(fill_value=1), deg=True)
+    return pd.Series(turn, moves.index).where(moves.stretch.diff() == 0)
+
+
 def block_size(fixes: pd.DataFrame, angle: float) -> int:
     """How many fixes to average, so that the noise of no animal ends its flights."""
     moves = averaged_moves(fixes, 1)
     moves = moves[abs(moves.step) > moves.still]
-    turn = np.angle(moves.step / moves.step.shift(fill_value=1), deg=True)
-    turns = pd.Series(turn, moves.index).where(moves.stretch.diff() == 0)
+    turns = turns_before(moves)
     is_long = turns.groupby(moves.animal).transform("size") >= OWN_FIXES
     zigzags = [_zigzag(own) for _, own in turns.groupby(moves.animal.where(is_long, ""))]
     return int(np.ceil(max(1, MARGIN * max(zigzags, default=0) / max(angle, 1)) ** (2 / 3)))

@@ -20,15 +20,17 @@ def resample(
 ) -> pd.DataFrame:
     """Tracks with a fix at every interval `every`, on the straight lines between the given fixes.
 
-    gap: as in `flights`. It is never bridged: the intervals start again after it.
-    max_speed: fixes that imply a higher one are dropped first, and counted in `.attrs["too_fast"]`.
+    every, gap: in seconds, or in the unit of a time that is a number. A gap is never bridged.
+    max_speed: in the unit of x and y for each of those. Fixes that imply a higher one are dropped
+        first, and counted in `.attrs["too_fast"]`.
     """
     every = duration("every", every)
     speed = np.inf if max_speed is None else checks.number("max_speed", max_speed, 0, above=True)
     given = as_tracks(tracks, jumps=max_speed is not None)
     tracks = _without_the_too_fast(given, speed)
     if too_fast := len(given) - len(tracks):
-        checks.warn(f"Dropped {too_fast:,} of {len(given):,} fixes, for max_speed={speed:g}.")
+        share = f"{too_fast:,} of {len(given):,} fixes ({too_fast / len(given):.0%})"
+        checks.warn(f"Dropped {share}, which imply a speed above max_speed={speed:g}.")
     moves = between_fixes(tracks, gap)
     is_seen = moves.is_seen & (moves.length <= speed * moves.interval)
     check_size(f"a record with every={every:g}", rows=int(moves.interval[is_seen].sum() / every))
@@ -85,5 +87,6 @@ def _even_times(clock: np.ndarray, stretch: np.ndarray, every: float) -> tuple[l
         elif first == 0:
             earliest = 0.0
     if not times:
-        raise ValueError(f"no stretch between gaps lasts for every={every:g}. Try a longer gap=")
+        remedy = "Take a shorter interval, or a longer gap="
+        raise ValueError(f"no stretch between two gaps lasts for every={every:g}. {remedy}")
     return times, places

@@ -46,7 +46,7 @@ def check_size(source: object, n_bytes: float = 0, rows: float = 0) -> None:
 
 
 def _unpacked(path: Path) -> bytes:
-    """It stops as soon as the text is bound to pass a limit."""
+    """It stops as soon as the text passes a limit, or would if the rest were like its start."""
     content, rows = io.BytesIO(), 0
     packed = io.BytesIO(path.read_bytes())  # has no name, so its content tells the packing
     with _table_in(packed) if is_zipfile(path) else xopen(packed, "rb", threads=0) as stream:
