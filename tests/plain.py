@@ -9,8 +9,10 @@ from types import SimpleNamespace
 import numpy as np
 
 import foraging as fg
-from foraging.games.compiling import compiler, replay
+from foraging.games.compiling import compiler
+from foraging.games.compiling.versions import Draws
 from foraging.games.rng import Rng, streams
+from foraging.games.state import values_of
 
 IMPORTS = "import math\nimport numpy as np\nfrom numba import njit\nimport foraging as fg\n"
 STREAM = streams(1, 0, "walks")[0]
@@ -35,25 +37,30 @@ def in_python(body, state, before="", actions=(0, 0, 0)):
     step, s, rng = (
         cell(body, before)["step"],
         SimpleNamespace(**copy.deepcopy(state)),
-        Rng.at(STREAM),
+        Rng(STREAM),
     )
     for action in actions:
         yield step(s, action, rng)[1], copy.deepcopy(vars(s))
 
 
+def machine_code(game):
+    """Raises NotCompiled if there is none."""
+    rng = Rng()
+    return compiler.compiled(game.program, game.fields, (0, Draws(rng.words, rng)))
+
+
 def when_compiled(game, actions=(0, 0, 0)):
-    """The same from the machine code alone, with no safety net."""
-    code = compiler.compiled(game)
-    stepper = replay.Stepper(game, code, STREAM)
+    """The same from the machine code alone, with no safety net and no Python to fall back on."""
+    step, s, rng = machine_code(game), compiler.new_record(game.fields), Rng(STREAM)
     for action in actions:
-        try:
-            reward = stepper.step(action)[1]
-        except Exception as error:
-            raise replay.failure(game, STREAM, np.array(actions), error) from None
-        yield (
-            reward,
-            copy.deepcopy({n: np.array(v) for n, v in code.layout.read(stepper.s).items()}),
-        )
+        yield step(s, action, Draws(rng.words, rng))[1], values_of(s, game.fields)
+
+
+def observed(game, action=0, steps=3):
+    """The same from the loops, whichever way they run the step."""
+    seen = fg.observe(game, np.eye(game.actions)[[action]], list(game.state), 1, steps).isel(walk=0)
+    for k in range(steps):
+        yield seen.reward.values[k], {name: seen[name].values[k] for name in game.state}
 
 
 def in_a_player(game, actions=(0, 0, 0)):
@@ -67,4 +74,5 @@ def assert_same(ours, plain):
         np.testing.assert_allclose(reward, float(true_reward), rtol=1e-9, atol=1e-12)
         for name, value in true_fields.items():
             assert np.shape(fields[name]) == np.shape(value)
-            np.testing.assert_allclose(fields[name], value, rtol=1e-9, atol=1e-12, err_msg=name)
+            true = np.asarray(value, float)
+            np.testing.assert_allclose(fields[name], true, rtol=1e-9, atol=1e-12, err_msg=name)

@@ -56,7 +56,10 @@ class Trainee(Protocol):
         """Train for that many more episodes."""
 
     def report(self) -> tuple[np.ndarray, Any, np.ndarray]:
-        """The h-values, the policy, and the decisions at each percept since the last report."""
+        """The h-values, the policy, and the decisions at each percept since the last report.
+
+        In place of the policy, it may give the error that says why there is none.
+        """
 
 
 class OwnRule(ABC):

@@ -7,7 +7,8 @@ first after a find are forced: they decide, detect and learn nothing.
 An `Agent` follows the paper's rule, in `kernels/learn.py`. A `Learner` runs its own functions.
 """
 
-from collections.abc import Callable, Iterable
+from collections import UserDict
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -76,6 +77,15 @@ class LearningCurve:
         return f"LearningCurve({len(self.efficiency)} agents, {self.episodes[-1]:,} episodes)"
 
 
+class _Policies(UserDict[int, Any]):
+    """Where a learner has no policy, this holds the reason, and raises it when it is asked for."""
+
+    def __getitem__(self, episodes: int) -> Any:
+        if isinstance(policy := super().__getitem__(episodes), Exception):
+            raise policy
+        return policy
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Training:
     """What an agent learned.
@@ -90,7 +100,7 @@ class Training:
     In a crowd, they all have a first axis of walkers too.
     """
 
-    policies: dict[int, Any]
+    policies: Mapping[int, Any]
     visits: dict[int, np.ndarray]
     h: np.ndarray
     memory: dict[str, Any] | None = None
@@ -111,7 +121,8 @@ class Training:
         return LearningCurve.of_scores(dict(zip(self.policies, scores)))
 
     def __repr__(self) -> str:
-        policy = self.policy if isinstance(self.policy, Policy) else f"a {self.h.shape} table"
+        last = getattr(self.policies, "data", self.policies)[max(self.policies)]
+        policy = last if isinstance(last, Policy) else f"a {self.h.shape} table"
         return f"Training({max(self.policies):,} episodes, {policy})"
 
 
@@ -145,7 +156,7 @@ def train(
         trainee = agent.new_trainee(world, steps, seed)
     else:
         trainee = environment.new_trainee(world, agent, steps, seed)
-    policies, visits = {}, {}
+    policies, visits = _Policies(), {}
     done = 0
     with progress.tracked("Training", episodes) as advance:
         for stop in stops:
@@ -158,7 +169,8 @@ def train(
             if on_checkpoint:
                 on_checkpoint(stop, policies[stop])
     memory = getattr(trainee, "memory", None) if isinstance(agent, OwnRule) else None
-    return Training(policies, visits, h, memory)
+    has_all = not any(isinstance(policy, Exception) for policy in policies.data.values())
+    return Training(policies.data if has_all else policies, visits, h, memory)
 
 
 environment.new_trainee.register(World, Trainee)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import foraging as fg
 import naive_crowd
 from foraging.crowd import playing
-from foraging.games.compiling import learner
+from foraging.games.playing import agents
 from foraging.support import seeds
 from naive import assert_agree
 from naive_crowd import FOLLOW, HALF, STRAIGHT
@@ -166,7 +166,7 @@ def test_each_walker_learns_as_the_agent_says(agent):
             turns.append(frames.actions[t, w])
             visits[w, percept] += 1
             agent.learn(h[w], glow[w], percept, frames.actions[t, w], frames.found[t, w])
-    np.testing.assert_allclose(learner.h_values(memory), h, rtol=1e-6, atol=1e-6)
+    np.testing.assert_allclose(agents.h_values(memory), h, rtol=1e-6, atol=1e-6)
 
     chances, turns = np.array(turn_chances), np.array(turns)
     for some in np.array_split(np.argsort(chances, kind="stable"), 4):
@@ -174,6 +174,6 @@ def test_each_walker_learns_as_the_agent_says(agent):
         assert_agree((turns[some].sum(), np.sqrt(np.sum(p * (1 - p)))), (p.sum(), 0))
 
     trained = fg.train(crowd, agent, 3, steps, seed=7)
-    np.testing.assert_array_equal(trained.h, learner.h_values(memory))
+    np.testing.assert_array_equal(trained.h, agents.h_values(memory))
     np.testing.assert_array_equal(trained.visits[3], visits)
     np.testing.assert_array_equal(trained.policy, agent.probabilities(trained.h))

@@ -6,9 +6,9 @@ from .. import environment
 from ..agent import Agent
 from ..environment import Footprint
 from ..fast import grid
-from ..games.compiling import learner
-from ..games.compiling.scoring import STEPS_PER_CALL
 from ..games.kernels.learning import Memory
+from ..games.playing import agents
+from ..games.playing.episodes import STEPS_PER_CALL
 from ..support import checks, seeds, threads
 from .crowd import LEARNER_BYTES, Crowd
 from .film import Film
@@ -53,7 +53,7 @@ def _new_frames(steps: int, walkers: int) -> Frames:
 
 def _new_memory(crowd: Crowd, agent: Agent, walkers: int) -> Memory:
     """Untrained agents: each array that learning changes has a row for each."""
-    one = learner.new_memory(crowd, agent)
+    one = agents.new_memory(crowd, agent)
     first = Memory._fields.index("edges")  # the fields before it are the agent's settings
     return Memory._make([*one[:first], *(np.tile(array, (walkers, 1)) for array in one[first:])])
 
@@ -131,4 +131,4 @@ class Trainee:
 
     def report(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The h-values, the policies, and the visits since the last report, by walker."""
-        return learner.report(self.memory, self.agent)
+        return agents.report(self.memory, self.agent)

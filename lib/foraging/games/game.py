@@ -1,6 +1,5 @@
 """A game: a search problem of the user's own, given as the function that makes one step."""
 
-import copy
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,19 +11,19 @@ import numpy as np
 from ..environment import Environment
 from ..policy import Policy
 from ..support import checks
-from ..support.digits import describe, sha256
+from ..support.digits import describe
 from ..world import World
-from .freezing.program import Program, exactly, finer_digits, freeze
+from .freezing.program import HasPrograms, Program, finer_digits, hashed
 from .mistakes import no_field
-from .state import first_value, given_as_lists, named_fields
-from .tables import checked_table
+from .state import first_values, listed
+from .tables import check_tail, checked_table
 
 PLACE = ("x", "y", "heading")  # the fields that a world adds
 EDGE_BYTES = 100  # for each percept and action: the learner's arrays, the h-values and the policy
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Game(Environment):
+class Game(HasPrograms, Environment):
     """`step(s, action, rng)` changes the state `s`, and returns the next percept and the reward.
 
     percepts, actions: how many there are. Both count from 0, and an episode starts at percept 0.
@@ -33,7 +32,7 @@ class Game(Environment):
         fourth argument `targets`, for `move(s, targets)` and `targets.nearest(x, y, within)`.
 
     The step, its helpers and the globals that they read are frozen when the game is made.
-    The step means what it means in Python, or is refused with a `GameError`.
+    The step means what it means in Python. If it cannot be compiled so, it runs as Python.
     """
 
     step: Callable[..., tuple[int, float]]
@@ -50,27 +49,25 @@ class Game(Environment):
         checks.fits("percepts × actions", percepts * actions, EDGE_BYTES * percepts * actions)
         if self.world is not None:
             checks.instance("world", self.world, World)
-        vars(self).update(percepts=percepts, actions=actions, _program=freeze(self.step))
+        vars(self).update(percepts=percepts, actions=actions, programs={"step": Program(self.step)})
         self._keep_state(self.state)
         role = f"the step of a game {'with' if self.world else 'without'} a world"
-        self.program.check(role, self.arguments("s", "action", "rng", "targets"), self.fields)
+        self.program.check(role, ("s", "action", *self.arguments("rng", "targets")), self.fields)
 
     def _keep_state(self, state: Any) -> None:
-        fields = {}
-        for name, value in named_fields("state", state).items():
-            is_place = self.world and name in PLACE
-            checked = checks.number(f"state[{name!r}]", value, -1e9, 1e9) if is_place else value
-            fields[name] = first_value(name, checked)
+        fields = dict(first_values("state", state))
+        for name in fields.keys() & PLACE if self.world else ():
+            fields[name] = checks.number(f"state[{name!r}]", fields[name], -1e9, 1e9)
         vars(self)["state"] = MappingProxyType(fields)
 
-    def arguments(self, s: Any, action: Any, rng: Any, targets: Any) -> tuple[Any, ...]:
-        """Those of the four that the step takes."""
-        return (s, action, rng, targets) if self.world else (s, action, rng)
+    def arguments(self, rng: Any, targets: Any) -> tuple[Any, ...]:
+        """Those of the two that the step takes."""
+        return (rng, targets) if self.world else (rng,)
 
     @property
     def program(self) -> Program:
         """The frozen step."""
-        return vars(self)["_program"]
+        return self.programs["step"]
 
     @property
     def fields(self) -> dict[str, Any]:
@@ -78,20 +75,19 @@ class Game(Environment):
         drawn = dict.fromkeys(PLACE, np.nan) if self.world else {}
         return drawn | dict(self.state)
 
-    @property
-    def listed_fields(self) -> frozenset[str]:
-        """Those that were given as lists."""
-        return given_as_lists(self.state)
-
     def with_state(self, **changes: Any) -> "Game":
         """The same game from other first values. It needs no new compile."""
-        for name, value in changes.items():
+        for name, value in first_values("state", changes).items():
             if name not in self.fields:
                 raise ValueError(no_field(name, self.fields))
-            if isinstance(self.fields[name], float):
-                checks.number(name, value, -1e300)
-            changes[name] = first_value(name, value, like=self.fields[name])
-        other = copy.copy(self)
+            old = self.fields[name]
+            if isinstance(old, float):
+                checks.number(name, changes[name], -1e300)
+            # A real field stays real, a list stays a list, and an array stays an array.
+            array = np.asarray(value, np.result_type(np.asarray(value), np.asarray(old)))
+            is_list = isinstance(old if np.ndim(old) else value, list)
+            changes[name] = array.tolist() if is_list else array
+        other = self._copy()
         other._keep_state(dict(self.state) | changes)
         return other
 
@@ -99,15 +95,21 @@ class Game(Environment):
         """The same game among other targets. It needs no new compile."""
         if self.world is None:
             raise checks.error("the game", self, "one that was made with a world")
-        other = copy.copy(self)
-        vars(other)["world"] = checks.instance("world", world, World)
+        return self._copy(world=checks.instance("world", world, World))
+
+    def _copy(self, **changes: Any) -> "Game":
+        other = object.__new__(Game)
+        vars(other).update(vars(self), **changes)
         return other
 
-    def table(self, policy: Policy, turn: int = 1, go_on: int = 0) -> np.ndarray:
+    def table(
+        self, policy: Policy, turn: int = 1, go_on: int = 0, tail: str | None = None
+    ) -> np.ndarray:
         """A `Policy` as this game's table, if the percept counts the steps since the last turn.
 
         `turn` and `go_on` are the actions that do so. At percept 0 the heading is new, so the
-        walker goes on. If the counter stops at the last percept, so does the policy.
+        walker goes on. The last percept stands for all later counters. Where that makes another
+        walk of the policy, it is refused, unless `tail` is "constant".
         """
         checks.instance("policy", policy, Policy)
         turn = checks.count("turn", turn, 0, self.actions - 1)
@@ -117,6 +119,10 @@ class Game(Environment):
         table = np.zeros((self.percepts, self.actions))
         table[1:, turn] = policy.turn_probability(np.arange(1, self.percepts))
         table[:, go_on] = 1 - table[:, turn]
+        if tail is None:
+            check_tail(policy, self.percepts - 1, table[-1, turn])
+        else:
+            checks.choice("tail", tail, ["constant"])
         return table
 
     def warn_if_edited(self) -> None:
@@ -142,44 +148,14 @@ class Game(Environment):
     def fine_print(self) -> str:
         """Further digits, declared types, and which values are lists."""
         program, values = self.program, [value for _, value in sorted(self.state.items())]
-        finer = [*sorted(self.listed_fields), *finer_digits(values)]
+        finer = [*listed(self.state), *finer_digits(values)]
         if program.fine_key != program.key:
             finer.append(program.fine_key)
-        return sha256(repr(finer).encode())[:16] if finer else ""
-
-    def exact_text(self) -> str:
-        """A text that differs between any two games that do."""
-        state = {name: exactly(value) for name, value in self.state.items()}
-        return json.dumps([self._text(), self.program.exact_key, state], sort_keys=True)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Game) and self._text() == other._text()
-
-    def __hash__(self) -> int:
-        return hash(self._text())
+        return hashed(finer) if finer else ""
 
     def _text(self) -> str:
         return json.dumps([self.settings(), self.fine_print()], sort_keys=True, default=repr)
 
-    def __copy__(self) -> "Game":
-        other = object.__new__(Game)
-        vars(other).update(vars(self))
-        return other
-
-    def __getstate__(self) -> bytes:
-        import cloudpickle  # sends the function itself: a cell's is not importable elsewhere
-
-        frozen = {"step": self.program.function, "state": dict(self.state)}
-        return cloudpickle.dumps(vars(self) | frozen)
-
-    def __setstate__(self, content: bytes) -> None:
-        import cloudpickle
-
-        vars(self).update(cloudpickle.loads(content))
-        self._keep_state(self.state)
-
     def __repr__(self) -> str:
-        text = (
-            f"{self.program.function.__name__}, {self.percepts:,} percepts, {self.actions} actions"
-        )
+        text = f"{self.program.code.co_name}, {self.percepts:,} percepts, {self.actions} actions"
         return f"Game({text}, {self.world})" if self.world else f"Game({text})"

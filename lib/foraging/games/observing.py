@@ -1,26 +1,23 @@
-"""Many walks of a game at compiled speed, with the reward and chosen fields at every step."""
+"""Many walks of a game, with the reward and chosen fields at every step."""
 
-import functools
-import keyword
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..fast import limits
 from ..support import checks, threads
-from .compiling.layout import layout_of
-from .compiling.scoring import STEPS_PER_CALL, play
+from .compiling import replay
+from .compiling.compiler import jit, new_record
 from .game import Game
-from .kernels.learning import pick, running_sums
-from .kernels.stepwise import Hooks
+from .kernels.learning import running_sums
+from .kernels.loops import Actor
 from .mistakes import no_field
+from .playing.episodes import STEPS_PER_CALL, play_all, play_game
 from .rng import streams
+from .state import values_of
 
-if TYPE_CHECKING:
-    import xarray as xr
-
-TAKEN = ("reward", "walk", "step", *keyword.kwlist)  # the result's own names, and Python's
+TAKEN = ("reward", "walk", "step")  # the result's own names
 
 
 def observe(
@@ -32,8 +29,8 @@ def observe(
     seed: int = 0,
     every: int = 1,
     workers: int | None = None,
-) -> "xr.Dataset":
-    """The `reward` and those `fields` of the state, by `walk` and `step`, under a frozen policy.
+) -> Any:
+    """A Dataset of the `reward` and those `fields`, by `walk` and `step`, under a frozen policy.
 
     The walks are those of `efficiency` with this seed. `step` counts the steps made, from 1, and a
     field has the value that it had then. With `every`, only each such step and the last are kept,
@@ -53,14 +50,25 @@ def observe(
     game.warn_if_edited()
 
     arrays = {name: np.zeros((walks, len(kept), *v.shape), v.dtype) for name, v in firsts.items()}
-    dimensions = tuple((name, first.ndim) for name, first in chosen.items())
-    hooks = _hooks(dimensions, game.actions, layout_of(game.fields, [game.program]).is_record)
+    as_bytes = [array.reshape(walks, len(kept), -1).view(np.uint8) for array in arrays.values()]
     rows, walks_per_call = streams(walks, seed, "walks"), max(1, STEPS_PER_CALL // steps)
+
+    layout = new_record(game.fields).dtype.fields
+    offsets = np.array([0, *(layout[name][1] for name in chosen)])
+
+    def note_by_hand(observer: Any, player: Any, *when: Any) -> None:
+        record = new_record(values_of(vars(player.state), game.fields))
+        _note(observer, record.base.view(np.uint8), *when)
 
     def watch_some(first: int) -> None:
         some = slice(first, first + walks_per_call)
-        observer = sums, every, *(array[some] for array in arrays.values())
-        play(game, observer, hooks, rows[some], steps)
+        observer = sums, every, arrays["reward"][some], offsets, tuple(a[some] for a in as_bytes)
+
+        def play(span: np.ndarray, code: Any) -> None:
+            actor = Actor("watched", observer, (None, None, _note if code else note_by_hand))
+            play_game(game, rows[some], steps, actor, span, code)
+
+        play_all(play, len(rows[some]), replay.of_game(game), game.program)
 
     threads.run(watch_some, range(0, walks, walks_per_call), workers, "Observing")
     variables = {
@@ -82,30 +90,12 @@ def _chosen(game: Game, fields: Any) -> dict[str, np.ndarray]:
     return {name: np.asarray(game.fields[name]) for name in names}
 
 
-@functools.cache
-def _hooks(fields: tuple[tuple[str, int], ...], actions: int, is_record: bool) -> Hooks:
-    """For fields with these names and dimensions. The actor is (sums, every, rewards, *fields)."""
-    from .compiling import compiler
-
-    def begin(observer: Any) -> None:
-        pass
-
-    def choose(observer: Any, percept: int, chance: float) -> int:
-        return pick(observer[0], percept, actions, chance)
-
-    # Compiled code has to spell out the name of a field, so this function is made as text.
-    lines = [
-        "def note(observer, s, walk, time, percept, action, reward, next_percept):",
-        "    at = time // observer[1]",
-        "    observer[2][walk, at] += reward",
-    ]
-    for k, (name, dimensions) in enumerate(fields, start=3):
-        if dimensions:
-            lines.append(f"    for index, value in np.ndenumerate(s.{name}):")
-            lines.append(f"        observer[{k}][walk, at][index] = value")
-        else:
-            lines.append(f"    observer[{k}][walk, at] = s.{name}")
-    made: dict[str, Any] = {"np": np}
-    exec("\n".join(lines), made)
-    hooks = begin, choose, made["note"]
-    return Hooks(*(compiler.jit(hook, not is_record, forceinline=True) for hook in hooks))
+@jit
+def _note(observer: Any, state: np.ndarray, walk: int, time: int, reward: float) -> None:
+    """Keep the reward, and copy the chosen fields from the bytes of the state's record."""
+    _, every, rewards, offsets, kept = observer
+    at, since = divmod(time, every)
+    rewards[walk, at] = rewards[walk, at] + reward if since else reward
+    for field in range(1, len(kept)):  # the first is the reward
+        for byte in range(kept[field].shape[2]):
+            kept[field][walk, at, byte] = state[offsets[field] + byte]

@@ -13,6 +13,7 @@ from .game import Game
 from .kernels.learning import pick, running_sums
 from .player import Player
 from .rng import streams
+from .state import values_of
 from .targets import Watched
 
 Point = tuple[float, float]
@@ -75,16 +76,15 @@ def record(game: Game, policy: np.ndarray, steps: int, seed: int) -> Record:
     """Play the first walk of `efficiency` with this seed."""
     game.warn_if_edited()
     state_bytes = sum(np.asarray(value).nbytes for value in game.fields.values())
-    checks.fits("steps", steps, steps * (300 + 10 * state_bytes))
+    checks.fits("steps", steps, steps * (500 + 20 * state_bytes))
     sums = running_sums(policy)
     stream = streams(1, seed, "walks")[0]
     player, actors_rng = Player(game, stream=stream), stream[4:]
-    s = player.state
     layout = player.targets.positions.copy() if player.targets else np.empty((0, 2))
     has_path = all(np.ndim(game.fields.get(name, [])) == 0 for name in ("x", "y"))
     path = _Path(player) if has_path else None
 
-    states = {name: [np.copy(getattr(s, name))] for name in game.fields}
+    states = [values_of(vars(player.state), game.fields)]
     percepts, actions, rewards = np.empty(steps, int), np.empty(steps, int), np.empty(steps)
     for t in range(steps):
         threads.check_stop()
@@ -93,10 +93,9 @@ def record(game: Game, policy: np.ndarray, steps: int, seed: int) -> Record:
         _, rewards[t] = player.step(actions[t])
         if path:
             path.add_step(t, is_rewarded=rewards[t] > 0)
-        for name, values in states.items():
-            values.append(np.copy(getattr(s, name)))
+        states.append(values_of(vars(player.state), game.fields))
 
-    arrays = {name: np.array(values) for name, values in states.items()}
+    arrays = {name: np.array([state[name] for state in states]) for name in game.fields}
     size = game.world.size if game.world else None
     if path is None:
         return Record(arrays, percepts, actions, rewards, None, layout, size)
@@ -117,14 +116,13 @@ class _Path:
         self.finds: list[bool] = []
         self.of_steps: list[int] = []  # the number of the segment that stands for each step
         self.moves: list[Any] = []
-        self.ends: list[Point] = []
         if player.targets:
             player.targets = watched = Watched(*player.targets)
-            watched.moves, watched.ends = self.moves, self.ends
+            watched.moves = self.moves
 
     def add_step(self, step: int, is_rewarded: bool) -> None:
         segments, finding = [], []
-        for (x, y, heading, length, found), end in zip(self.moves, self.ends):
+        for x, y, heading, length, found, end in self.moves:
             if (x, y) != self.place:
                 segments.append(self._by_hand((x, y)))
             if found:
@@ -141,7 +139,6 @@ class _Path:
         self.finds += [k in marked for k in range(len(segments))]
         self.place = last
         self.moves.clear()
-        self.ends.clear()
 
     def _by_hand(self, end: Point) -> tuple[Point, Any]:
         """The segment to a place that the step has set itself: in a box, by the shortest way."""

@@ -3,18 +3,18 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 from ..environment import Environment, OwnRule, Trainee
 from ..support import checks
 from ..support.digits import describe
 from ..world import World
-from .by_hand import ByHand
-from .freezing.program import FINE_DIGITS, Program, freeze
+from .freezing.program import FINE_DIGITS, HasPrograms, Program
 from .game import Game
-from .mistakes import in_a_learners_words
-from .state import first_value, given_as_lists, named_fields
+from .mistakes import GameError, for_a_learner
+from .player import ByHand
+from .playing import learners
+from .state import first_values, listed
 
 ARGUMENTS = {
     "weight": ("m", "percept", "action"),
@@ -28,7 +28,7 @@ def _do_nothing(m: Any) -> None:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Learner(OwnRule):
+class Learner(HasPrograms, OwnRule):
     """A learning rule. It stands for an `Agent` in `train` and in a `Study`.
 
     weight(m, percept, action): a number of at least 0. Actions are drawn in proportion to it.
@@ -38,8 +38,8 @@ class Learner(OwnRule):
         last percept stands for all later counters, and action 1 turns.
     begin(m): is called before each episode.
 
-    The functions are frozen when the learner is made. They mean what they mean in Python, or are
-    refused with a `GameError`.
+    The functions are frozen when the learner is made. They mean what they mean in Python. If they
+    cannot be compiled so, they run as Python.
     """
 
     weight: Callable[..., float]
@@ -51,32 +51,24 @@ class Learner(OwnRule):
     def __post_init__(self) -> None:
         if self.percepts is not None:
             vars(self)["percepts"] = checks.count("percepts", self.percepts, 1, checks.MAX_STEPS)
-        self._keep_memory(self.memory)
-        with in_a_learners_words():
-            vars(self)["_programs"] = {name: freeze(f, name) for name, f in self._given().items()}
+        vars(self)["memory"] = first_values("memory", self.memory)
+        try:
+            vars(self)["programs"] = {name: Program(f, name) for name, f in self._given().items()}
             for name, program in self.programs.items():
                 program.check(name, ARGUMENTS[name], self.memory)
+        except GameError as error:
+            raise GameError(for_a_learner(str(error))) from None
         vars(self)["_label"] = {
             "learner": self.programs["learn"].function.__name__,
             "learner_code": " ".join(program.fine_key for program in self.programs.values()),
             "learner_percepts": self.percepts,
-            "learner_lists": " ".join(sorted(given_as_lists(self.memory))),
+            "learner_lists": " ".join(listed(self.memory)),
             **{f"memory_{name}": describe(v, FINE_DIGITS) for name, v in self.memory.items()},
         }
-
-    def _keep_memory(self, memory: Any) -> None:
-        given = named_fields("memory", memory)
-        fields = {name: first_value(name, v, argument="memory") for name, v in given.items()}
-        vars(self)["memory"] = MappingProxyType(fields)
 
     def _given(self) -> dict[str, Any]:
         begin = _do_nothing if self.begin is None else self.begin
         return {"weight": self.weight, "learn": self.learn, "begin": begin}
-
-    @property
-    def programs(self) -> dict[str, Program]:
-        """The three frozen functions."""
-        return vars(self)["_programs"]
 
     def by_hand(self, actions: int = 2) -> ByHand:
         """An untrained one in plain Python, to call step by step."""
@@ -93,10 +85,7 @@ class Learner(OwnRule):
 
     def new_trainee(self, world: Environment, steps: int, seed: int) -> Trainee:
         """What `train` works with."""
-        from .compiling import teaching
-
-        kind = teaching.InAGame if isinstance(world, Game) else teaching.InAWorld
-        return kind(world, self.programs, self.memory, self.percepts, steps, seed)
+        return learners.Trainee(world, self, steps, seed)
 
     def label(self) -> dict[str, Any]:
         """Its name, and all that decides its results, with numbers to 13 digits."""
@@ -108,26 +97,8 @@ class Learner(OwnRule):
             if function is not _do_nothing:
                 self.programs[name].warn_if_edited(function, "Learner")
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Learner) and self._text() == other._text()
-
-    def __hash__(self) -> int:
-        return hash(self._text())
-
     def _text(self) -> str:
         return json.dumps(self.label(), sort_keys=True)
-
-    def __getstate__(self) -> bytes:
-        import cloudpickle  # sends the functions themselves: a cell's are not importable elsewhere
-
-        frozen = {name: program.function for name, program in self.programs.items()}
-        return cloudpickle.dumps(vars(self) | frozen | {"memory": dict(self.memory)})
-
-    def __setstate__(self, content: bytes) -> None:
-        import cloudpickle
-
-        vars(self).update(cloudpickle.loads(content))
-        self._keep_memory(self.memory)
 
     def __repr__(self) -> str:
         return f"Learner({self.label()['learner']}; memory: {', '.join(self.memory)})"

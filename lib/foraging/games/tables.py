@@ -4,8 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ..policy import Policy
 from ..support import checks, labels
-from .freezing.program import is_numeric
+from .freezing.freezer import is_numeric
+
+FEW = 0.01  # a share of flights that is too small to make another walk
 
 
 def checked_table(name: str, policy: Any, shape: tuple[int, int], hint: str = "") -> np.ndarray:
@@ -22,3 +25,16 @@ def checked_table(name: str, policy: Any, shape: tuple[int, int], hint: str = ""
         row = table[percept].tolist()
         raise checks.error(f"row {percept} of {name}", row, "probabilities that sum to 1")
     return table
+
+
+def check_tail(policy: Policy, last: int, turn: float) -> None:
+    """Refuse a policy that is another walk if it keeps the chance `turn` from counter `last` on."""
+    further = np.unique(np.geomspace(1, checks.MAX_STEPS, 2000).astype(int))
+    share = policy.survival(last + 1)
+    as_a_table = share * (1 - turn) ** further
+    if share > FEW and abs(policy.survival(last + 1 + further) - as_a_table).max() > FEW * share:
+        raise ValueError(
+            f"{share:.1%} of this policy's flights outlast the game's last percept, {last:,}, and "
+            "its chance to turn still varies there, so the table would be another walk. Give "
+            'the game more percepts, or pass tail="constant" to keep the last chance from there on'
+        )

@@ -5,7 +5,7 @@ import inspect
 import json
 import sys
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache, partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -15,7 +15,7 @@ import xarray as xr
 
 from ..environment import Environment
 from ..policy import Policy
-from ..support import checks, digits, sources
+from ..support import bytecode, checks, digits, sources
 from . import edits
 from .store import JSON, Task
 
@@ -80,16 +80,9 @@ def _described(value: Any, helpers: list[Any]) -> Any:
 @cache
 def _read(code: CodeType) -> tuple[list[str], list[str]]:
     """The hashes of a function's code, and the global names that it reads."""
-    steps, texts = list(_instructions(code)), [textwrap.dedent(inspect.getsource(code)).encode()]
+    steps = [step for part in bytecode.nested(code) for step in dis.get_instructions(part)]
+    texts = [textwrap.dedent(inspect.getsource(code)).encode()]
     if ON_TRACKS & {step.argval for step in steps if step.opcode in dis.hasname}:
         texts += [text for path, text in sorted(sources.AT_IMPORT.items()) if "observed/" in path]
     names = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
     return [edits.meaning(text) for text in texts], sorted(names)
-
-
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    """Those of a function, and of the functions and comprehensions inside it."""
-    yield from dis.get_instructions(code)
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _instructions(inner)

@@ -24,7 +24,6 @@ NOT_COMPUTING = (
     "__init__.py",
     "commands/",
     "crowd/film.py",
-    "games/compiling/diagnosis.py",
     "games/mistakes.py",
     "gym/",
     "jupyter/",

@@ -75,7 +75,8 @@ def _make(missing: list[Task], folder: Path, scheduler: Any, workers: int | None
         context.current.on_missing(_listed(missing))
     sharing_memory = 1 if scheduler else threads.worker_count(workers)
     for task in missing:
-        if task.function in NAMES:  # of a user's own, nothing is known
+        task.check_unchanged()
+        if task.function in NAMES:  # of a user's own, the arguments are not known
             check_arguments(sharing_memory, min(sharing_memory, len(missing)), **task.arguments)
     for place in {(folder / task.name).parent for task in missing}:
         files.check_writable(place)

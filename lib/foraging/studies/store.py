@@ -18,7 +18,7 @@ from ..policy import Policy, Tabulated
 from ..support import checks, digits
 from ..support.files import write_atomically
 from ..world import World
-from . import edits
+from . import edits, own_code
 from .tasks.kinds import identity
 
 FORMAT_VERSION = 1  # the layout of the files; raise it only with a migration
@@ -33,23 +33,43 @@ ALWAYS = {
 
 
 class Task:
-    """A call of a function in `tasks/`, or of the user's own, not yet made."""
+    """A call of a function in `tasks/`, or of the user's own, not yet made.
+
+    The result of a user's own is also named after its code and the values that it reads.
+    """
 
     def __init__(self, function: Callable[..., xr.Dataset], **arguments: Any) -> None:
         self.function, self.arguments = function, arguments
         self.model_version, self.edit = MODEL_VERSION, edits.key()
+        self.own_code = self._own_code()
         self.name, self.parameters = self._label(_describe)
+
+    def _own_code(self) -> str:
+        if self.function.__module__.startswith("foraging."):
+            return ""
+        recipe = json.dumps(own_code.described(self.function), default=_describe)
+        return digits.sha256(recipe.encode())[:16]
+
+    def check_unchanged(self) -> None:
+        """Refuse to compute it with other values than those that have named it."""
+        if self._own_code() != self.own_code:
+            raise ValueError(
+                f"a helper of {self.function.__name__}, or a value that it reads, has changed "
+                "since its Task was made. Make the Task again, or give it that value as an argument"
+            )
 
     def _label(self, describe: Callable[[Any], Any]) -> tuple[str, str]:
         edited = {"edited_code": self.edit} if self.edit else {}
-        arguments, world = self.arguments | edited, self.arguments.get("world")
+        own = {"own_code": self.own_code} if self.own_code else {}
+        arguments, world = self.arguments | edited | own, self.arguments.get("world")
         if isinstance(world, Environment) and "policy" in arguments:
             arguments["policy"] = world.policy_label(arguments["policy"])
         parameters = json.dumps(arguments, sort_keys=True, default=describe)
         key = digits.sha256(f"{self.model_version} {parameters}".encode())[:16]
         cutoff = getattr(world, "cutoff", None)
         prefix = f"cutoff{cutoff:g}-" if isinstance(cutoff, float) else ""
-        return f"{self.function.__name__}/{prefix}{key}.nc", parameters
+        folder = f"{'own_' if own else ''}{self.function.__name__}"
+        return f"{folder}/{prefix}{key}.nc", parameters
 
     @property
     def revision(self) -> int:

@@ -11,6 +11,7 @@ PROBABILITY_DIGITS, NUMBER_DIGITS = 8, 10
 # These move it off the tie: a factor, and a share of the number.
 PROBABILITY_NUDGE, NUMBER_NUDGE = 1 + 1.37e-10, 1.37e-12
 UNREACHED = 1e-30  # a smaller probability plays no part
+PIECE = 2**16  # numbers that are described at a time, since as text they take ten times the room
 
 
 def sha256(content: bytes) -> str:
@@ -36,10 +37,18 @@ def describe(value: Any, digits: int = NUMBER_DIGITS) -> Any:
     array = np.asarray(value)
     if array.dtype.kind == "c":
         return [describe(array.real, digits), describe(array.imag, digits)]
-    listed = array.ravel().tolist()
-    if array.dtype.kind == "f":
-        nudge = 1 + NUMBER_NUDGE * 10.0 ** (NUMBER_DIGITS - digits)
-        listed = [float(f"{number * nudge:.{digits}g}") for number in listed]
     if array.ndim == 0:
-        return listed[0]
-    return f"{array.dtype}{array.shape} {sha256(repr(listed).encode())[:16]}"
+        return _rounded(array.ravel(), digits)[0]
+    text, flat = hashlib.sha256(b"["), array.reshape(-1)  # the hash of the whole list's repr
+    for first in range(0, len(flat), PIECE):
+        piece = repr(_rounded(flat[first : first + PIECE], digits))[1:-1]
+        text.update(f"{', ' if first else ''}{piece}".encode())
+    text.update(b"]")
+    return f"{array.dtype}{array.shape} {text.hexdigest()[:16]}"
+
+
+def _rounded(numbers: np.ndarray, digits: int) -> list[Any]:
+    if numbers.dtype.kind != "f":
+        return numbers.tolist()
+    nudge = 1 + NUMBER_NUDGE * 10.0 ** (NUMBER_DIGITS - digits)
+    return [float(f"{number * nudge:.{digits}g}") for number in numbers.tolist()]

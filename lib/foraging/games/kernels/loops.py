@@ -1,135 +1,163 @@
-"""The loops that play episodes round a game's compiled step."""
+"""The loops that play episodes. Each function here gives one, to be compiled or run as Python.
+
+`streams` is (episodes, 8): the words of the game's generator, and the actor's. A loop plays from
+episode `span[0]` up to `span[1]`, and counts `span[0]` on, so that it tells where a failure was.
+"""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy import float64, int64, uint64
 
-from ...kernels.draws import fill_uniform, uniform
-from ...kernels.jit import kernel
+from ...kernels.draws import fill_uniform, heading, uniform
+from ...kernels.field import after_find, anywhere, scatter
+from ...kernels.flight import cast
 from ...kernels.lanes import is_set, rarely
-from .learning import KEPT, PAID, View, absorb, choose, pick, settle
-from .moves import begin
+from . import learning, moves
+from .learning import KEPT, PAID, View, pick
 
-# The actor's uniform numbers are drawn this many at a time in a world, and one by one without.
-# They are the same either way, and each way is the faster one there.
-CHANCES = 256
+BATCH = 256  # steps; in a world it is faster to draw the actor's uniform numbers for all at once
+LARGEST = np.finfo(float).max  # LLVM is slow to compare with infinity
 MAX_REWARD = 1e100  # sums of larger ones could overflow
+FARTHEST = 64  # steps that a learner's walker looks ahead for its next find
+Loop = Callable[..., None]
 
 
-def stretch_of(step: Callable[..., Any], actions: int, in_world: bool, actor: str) -> Any:
-    """The innermost loop round a compiled `step`, still to be compiled itself.
+class Actor(NamedTuple):
+    """Who chooses a game's actions. For each kind, its arrays are:
 
-    It plays from `time` to `stop`, or to the first reward or wrong percept, and returns the time,
-    the percept and the reward. It is a function of its own, so that its few values keep their
-    registers. `actor` is "frozen", "linear" or "softmax".
-    """
-    learns, softmax = actor != "frozen", actor == "softmax"
-
-    def stretch(
-        view: Any,
-        kept: float,
-        keep: float,
-        percepts: int,
-        percept: int,
-        s: Any,
-        rng: Any,
-        targets: Any,
-        actors_rng: np.ndarray,
-        chances: np.ndarray,
-        log: np.ndarray,
-        time: int,
-        stop: int,
-    ) -> tuple[int, int, float]:
-        gain = 0.0
-        while time < stop:
-            chance = chances[uint64(time) % uint64(CHANCES)] if in_world else uniform(actors_rng)
-            if learns:
-                action = choose(view, kept, percept, actions, softmax, chance)
-            else:
-                action = pick(view, percept, actions, chance)
-            log[uint64(time)] = percept * actions + action
-            if in_world:
-                seen, reward = step(s, action, rng, targets)
-            else:
-                seen, reward = step(s, action, rng)
-            percept = int(np.int64(seen))
-            gain = np.float64(reward)
-            time += 1
-            kept *= keep
-            # As an unsigned number, a negative percept is too large.
-            if rarely((gain != 0.0) | (uint64(percept) >= uint64(percepts))):
-                break
-        return time, percept, gain
-
-    return stretch
-
-
-@kernel
-def start_record(states: np.ndarray) -> Any:
-    """The state of a new episode: the second of two records, set to the first."""
-    states[1] = states[0]
-    return states[1]
-
-
-def episodes_of(
-    stretch: Callable[..., Any], start: Callable[..., Any], in_world: bool, learns: bool
-) -> Any:
-    """The loop round a compiled `stretch`, still to be compiled itself.
-
-    It plays an episode for each row of `streams`, (episodes, 8): the game's generator and the
-    actor's. `actor` is a Memory, or the running sums of a policy's rows. It returns whether all
-    went well. So that a failure can be replayed, `at` holds the episode and how far it may have
-    got, and `log` its edges. `chances` is (CHANCES,) work space.
+    "frozen": (the running sums of a policy's rows,). "watched": those, and an observer's.
+    "linear" or "softmax": an agent's Memory. "rule": a learner's Mind.
     """
 
-    def play(
-        actor: Any,
-        percepts: int,
-        states: np.ndarray,
-        rng: Any,
-        words: np.ndarray,
-        targets: Any,
-        streams: np.ndarray,
-        totals: np.ndarray,
-        chances: np.ndarray,
-        log: np.ndarray,
-        at: np.ndarray,
-        flag: np.ndarray,
-    ) -> bool:
-        for episode in range(len(streams)):
-            for k in range(4):
-                words[k] = streams[episode, k]
-            words[4] = 0  # numpy's generator may have kept half of a word
-            own_rng = streams[episode, 4:]
-            at[0] = episode
-            s = start(states)
-            percept, time, stop = np.int64(0), np.int64(0), 0
+    kind: str
+    arrays: Any
+    hooks: Any = None, None, None  # a learner's begin, choice and learn; an observer has the last
+
+
+class Mind(NamedTuple):
+    """A learner's arrays."""
+
+    m: Any
+    last: int  # the percept that stands for all later ones
+    visits: np.ndarray  # decisions at each percept, those later ones kept apart
+    sums: np.ndarray  # (actions,): the running sums of the latest weights
+
+
+def chooser(weight: Any, refuse: Any, actions: int) -> Callable[..., int]:
+    """A learner's choice. `refuse(m, percept)` raises the error for weights that give none."""
+
+    def choose(mind: Mind, percept: int, chance: float) -> int:
+        mind.visits[uint64(percept)] += 1
+        seen, total, is_negative = min(percept, mind.last), 0.0, False
+        for action in range(actions):
+            share = float64(weight(mind.m, seen, action))
+            mind.sums[action] = total = total + share
+            is_negative |= bool(share < 0.0)
+        if rarely(is_negative or not 0.0 < total <= LARGEST):
+            refuse(mind.m, seen)
+        return pick(mind.sums, 0, actions, chance)
+
+    return choose
+
+
+def in_a_world(begin: Any, choose: Any, learn: Any) -> Loop:
+    """The paper's training episodes. The percept is the counter less 1."""
+
+    def play(mind: Mind, field: Any, streams: np.ndarray, span: np.ndarray, steps: int) -> None:
+        reach = int(min(max(field.piece, 1.0), FARTHEST))  # one cell answers for this many steps
+        for episode in range(span[0], span[1]):
+            span[0], rng = episode, streams[episode]
+            scatter(field, rng)
+            x, y = anywhere(field, rng)
+            begin(mind.m)
+            ux, uy, counter = 0.0, 0.0, int64(0)
+            ahead, target = 0, -1  # the steps for which we know what comes, and what the last finds
+            for _ in range(steps):
+                if rarely(is_set(field.stop)):
+                    return
+                if rarely(counter == 0):  # the forced step
+                    ux, uy = heading(rng)
+                    x, y, counter = x + ux, y + uy, int64(1)
+                    ahead = 0
+                    continue
+                percept = counter - 1
+                action = choose(mind, percept, uniform(rng))
+                if rarely(action == 1):
+                    ux, uy = heading(rng)
+                    counter, ahead = int64(0), 0
+                if rarely(ahead == 0):
+                    ahead, target = cast(field, x, y, ux, uy, reach)
+                x, y, counter, ahead = x + ux, y + uy, counter + 1, ahead - 1
+                found = ahead == 0 and target >= 0
+                if rarely(found):
+                    x, y = after_find(field, rng, target, x, y)
+                    counter = int64(0)
+                after = min(max(counter - 1, 0), mind.last)
+                learn(mind.m, min(percept, mind.last), action, 1.0 * found, after)
+
+    return play
+
+
+def in_a_game(
+    step: Any, new_player: Any, in_world: bool, actions: int, kind: str, hooks: Any
+) -> Loop:
+    """A game's episodes, whose rewards go into `totals`. In Python, `s` is a `new_player`."""
+    is_agent, softmax = kind in ("linear", "softmax"), kind == "softmax"
+    is_rule, is_watched = kind == "rule", kind == "watched"
+    is_compiled = new_player is None
+    begin, choose, note = hooks
+
+    def play(actor: Any, stage: Any, streams: np.ndarray, span: np.ndarray, totals: Any) -> None:
+        s, s_bytes, first_bytes, rng, targets, percepts, steps, chances, log, stop = stage
+        for episode in range(span[0], span[1]):
+            span[0], totals[episode], own_rng = episode, 0.0, streams[episode, 4:]
+            percept, time = int64(0), int64(0)
+            if is_compiled:
+                for word in range(4):
+                    rng.words[word] = streams[episode, word]
+                for byte in range(len(s_bytes)):
+                    s_bytes[byte] = first_bytes[byte]
+            else:
+                s = new_player(stream=streams[episode])
             if in_world:
-                s.x, s.y, s.heading = begin(targets, s.x, s.y, s.heading)
-            while time < len(log) and not is_set(flag):
-                if time == stop:
-                    if in_world:
-                        fill_uniform(own_rng, chances)
-                    stop = at[1] = min(int(time) + CHANCES, len(log))
-                if learns:
+                s.x, s.y, s.heading = moves.begin(targets, s.x, s.y, s.heading)
+            if is_rule:
+                begin(actor.m)
+            while time < steps and not is_set(stop):
+                # A stretch ends at a reward, or with the batch. Then an agent learns from it.
+                since = k = time % BATCH
+                end, gain = min(BATCH, k + steps - time), 0.0
+                if in_world and k == 0:
+                    fill_uniform(own_rng, chances)
+                if is_agent:
                     view = View(actor.edges, actor.initial, actor.running[PAID], actor.softmax)
-                    kept, keep = actor.running[KEPT], actor.keep
-                else:
-                    view, kept, keep = actor, 1.0, 1.0
-                first = time
-                time, percept, gain = stretch(
-                    view, kept, keep, percepts, percept, s, rng, targets,
-                    own_rng, chances, log, time, stop,
-                )  # fmt: skip
-                if not (uint64(percept) < uint64(percepts) and abs(gain) <= MAX_REWARD):
-                    return False
-                totals[episode] += gain
-                if learns:
-                    absorb(actor, log, first, time, gain)
-            if learns:
-                settle(actor, actor.running[KEPT], 0.0, actor.running[PAID])
-        return True
+                    kept = actor.running[KEPT]
+                while k < end and gain == 0.0:
+                    chance = chances[uint64(k)] if in_world else uniform(own_rng)
+                    if is_agent:
+                        action = learning.choose(view, kept, percept, actions, softmax, chance)
+                        log[uint64(k)], kept = percept * actions + action, kept * actor.keep
+                    elif is_rule:
+                        action = choose(actor, percept, chance)
+                    else:
+                        action = pick(actor[0], percept, actions, chance)
+                    answer = step(s, action, rng, targets) if in_world else step(s, action, rng)
+                    after, gain = int64(answer[0]), float64(answer[1])
+                    if rarely(uint64(after) >= uint64(percepts)):  # also if it is negative
+                        raise ValueError("the percept is out of range")
+                    if is_rule:
+                        note(actor.m, percept, action, gain, after)
+                    if is_watched:
+                        note(actor, s_bytes if is_compiled else s, episode, time + k - since, gain)
+                    percept, k = after, k + 1
+                if not abs(gain) <= MAX_REWARD:
+                    raise ValueError("the reward is out of range")
+                time, totals[episode] = time + k - since, totals[episode] + gain
+                if is_agent:
+                    learning.absorb(actor, log, since, k, gain)
+            if is_agent:
+                learning.settle(actor, actor.running[KEPT], 0.0, actor.running[PAID])
 
     return play

@@ -14,6 +14,10 @@ from ...kernels.lanes import LANES, in_rectangle, lowest_bit, rarely
 
 HEADING, UX, UY, FOUND = range(4)  # the entries of `Targets.notes`
 SHORTEST = 1e-300  # a move of length 0 still looks where it stands
+TOO_SHORT = (
+    "the sweep rule misses the targets that a move shorter than 1 does not pass; "
+    'give the world detection="disc"'
+)
 
 
 class Targets(NamedTuple):
@@ -21,6 +25,8 @@ class Targets(NamedTuple):
 
     positions: np.ndarray  # (n_targets, 2), read-only
     size: float  # of the box
+    radius: float  # the distance within which a move finds a target
+    shortest: float  # the least length of a move
     field: Field
     rng: np.ndarray
     notes: np.ndarray  # the last move's heading and unit vector, and the last find
@@ -29,11 +35,6 @@ class Targets(NamedTuple):
     def found(self) -> int:
         """The row in `positions` of the target found last; -1 before the first find."""
         return int(self.notes[FOUND])
-
-    @property
-    def radius(self) -> float:
-        """The distance within which a move finds a target."""
-        return self.field.radius
 
     def nearest(self, x: float, y: float, within: float) -> tuple[int, float, float]:
         """The number of the target nearest to (x, y), and the way (dx, dy) to it.
@@ -66,7 +67,9 @@ def advance(
     """One move and what follows a find. Returns the place inside the box, and the heading."""
     if rarely(not (abs(x) < 1e12 and abs(y) < 1e12 and abs(heading) < math.inf)):
         raise ValueError("fg.move needs a finite s.x, s.y and s.heading; check what sets them")
-    if rarely(not 0.0 <= length <= 1.0):
+    if rarely(not targets.shortest <= length <= 1.0):
+        if 0.0 <= length < 1.0:
+            raise ValueError(TOO_SHORT)
         raise ValueError("the length of a move must be from 0 to 1; to go further, move again")
     field, notes, size = targets.field, targets.notes, targets.size
     if rarely(heading != notes[HEADING]):  # a cosine costs more than the rest of the step

@@ -1,5 +1,6 @@
-"""An agent that learns a game. `train` uses this, and `kernels/learning.py` does the work."""
+"""An agent that learns a game. `train` uses this, and `../kernels/learning.py` does the work."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 from ... import environment
 from ...agent import Agent
 from ...support import seeds
+from ..compiling import replay
 from ..game import Game
 from ..kernels.learning import EXCESS, KEPT, Memory
-from .scoring import STEPS_PER_CALL, play
+from ..kernels.loops import Actor
+from .episodes import STEPS_PER_CALL, play_all, play_game
 
 
 @environment.new_trainee.register(Game)
@@ -26,7 +29,14 @@ class Trainee:
     def practise(self, episodes: int) -> None:
         """Train on. The episodes get the next rows of `streams(..., seed, "training")`."""
         kind = "softmax" if self.agent.softmax else "linear"
-        play(self.game, self.memory, kind, self.bits.random_raw((episodes, 8)), self.steps)
+        game, rows = self.game, self.bits.random_raw((episodes, 8))
+
+        def play(span: np.ndarray, code: Any) -> None:
+            memory = copy.deepcopy(self.memory)
+            play_game(game, rows, self.steps, Actor(kind, memory), span, code)
+            self.memory = memory
+
+        play_all(play, episodes, replay.of_game(game), game.program)
 
     def report(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The h-values, the policy, and the visits since the last report."""

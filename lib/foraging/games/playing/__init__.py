@@ -1,0 +1,1 @@
+"""Plays episodes: for a score, an agent or a learner, compiled or as Python."""

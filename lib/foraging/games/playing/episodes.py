@@ -1,0 +1,112 @@
+"""Plays episodes: compiled where that is right, or else in the same loops as Python."""
+
+import functools
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+
+from ... import environment
+from ...support import checks, threads
+from ..compiling import compiler, replay
+from ..compiling.checks import LINES, Unsure
+from ..compiling.expressions import NotCompiled
+from ..compiling.versions import Draws
+from ..freezing.program import Program
+from ..game import Game
+from ..kernels import loops
+from ..kernels.learning import running_sums
+from ..mistakes import mistake
+from ..player import Player
+from ..rng import Rng, streams
+from ..targets import new_targets
+
+STEPS_PER_CALL = 4 * 10**6  # between two reports of progress
+# What the loops call that only compiled code has, or that would hand numpy's numbers to a user.
+IN_PYTHON = dict(rarely=bool, is_set=lambda flag: flag[0], int64=int, uint64=int, float64=float)
+UNSURE = (
+    "a value here is beyond what is compiled. Keep numbers finite and within 64 bits, start a list "
+    "that gets fractions with 0.0, and .copy() a view before you add it to an array"
+)
+
+
+def ready(loop: Any, is_compiled: bool, **options: Any) -> Any:
+    """A function of `loops`, for either way."""
+    if is_compiled:
+        return compiler.jit(loop, error_model="numpy", **options)
+    return FunctionType(loop.__code__, loop.__globals__ | IN_PYTHON, closure=loop.__closure__)
+
+
+@functools.cache
+def _compiled_loop(step: Any, *details: Any) -> loops.Loop:
+    return ready(loops.in_a_game(step, None, *details), is_compiled=True)
+
+
+def play_game(game: Game, rows: Any, steps: int, actor: loops.Actor, span: Any, code: Any) -> Any:
+    """The rewards of the episodes in `span`, which draw from these `rows` of streams."""
+    details = game.actions, actor.kind, actor.hooks
+    if code:
+        with compiler.compiling:
+            loop = _compiled_loop(code["step"], bool(game.world), *details)
+    else:
+        new_player = functools.partial(Player, game)
+        loop = ready(loops.in_a_game(Player.play, new_player, False, *details), is_compiled=False)
+    s, rng, stop = compiler.new_record(game.fields), Rng(), threads.stop_flag()
+    state = s, s.base.view(np.uint8), s.base.view(np.uint8).copy()
+    world = Draws(rng.words, rng), new_targets(game.world, rng, stop), game.percepts, steps
+    work_space = np.empty(loops.BATCH), np.empty(loops.BATCH, int), stop
+    totals = np.zeros(len(rows))
+    loop(actor.arrays, (*state, *world, *work_space), rows.copy(), span, totals)
+    return totals
+
+
+def play_all(play: Callable[..., Any], count: int, code: Any, *programs: Program) -> list[Any]:
+    """The results of `play(span, code)` for `count` episodes. A `code` of None stands for Python.
+
+    A compiled `play` that fails must change nothing. Python goes on from the episode that failed,
+    and gives its number, or the error with its line. The warning waits for that episode, so that
+    a mistake gets only its error.
+    """
+    span, results, why = np.array([0, count]), [], code
+    if not isinstance(code, NotCompiled):
+        try:
+            return [play(span, code)]
+        except Unsure as error:
+            why = NotCompiled(UNSURE, LINES[error.args[0]])
+        except Exception as error:
+            why = NotCompiled(f"compiled code met {error!r}; avoid that", programs[0].start)
+        results.append(play(np.array([0, span[0]]), code))
+    results.append(play(np.array([span[0], span[0] + 1]), None))
+    reason, *places = why.args
+    program = next((each for each in programs if places[0] in each.places), programs[0])
+    if not program.has_warned:
+        program.has_warned = True
+        slow = f"{program.code.co_name} runs as plain Python, 100 or more times slower: {reason}"
+        checks.warn(str(mistake(slow, *places)))
+    return [*results, play(np.array([span[0] + 1, count]), None)]
+
+
+@environment.footprint.register
+def _footprint(game: Game, steps: int) -> environment.Footprint:
+    """A walk has two generators and a total. A game checks the size of its table itself."""
+    return environment.Footprint(game.world, 150, 0, 0, 16 * game.percepts * game.actions)
+
+
+@environment.total_rewards.register
+def _total_rewards(
+    game: Game, policy: Any, walks: int, steps: int, seed: int, workers: Any, layout_seed: Any
+) -> np.ndarray:
+    if layout_seed is not None:
+        raise checks.error("layout_seed", layout_seed, "None for a game")
+    game.warn_if_edited()
+    actor, rows = loops.Actor("frozen", (running_sums(policy),)), streams(walks, seed, "walks")
+    walks_per_call = max(1, STEPS_PER_CALL // steps)
+
+    def play_some(first: int) -> np.ndarray:
+        some = rows[first : first + walks_per_call]
+        play = functools.partial(play_game, game, some, steps, actor)
+        return np.sum(play_all(play, len(some), replay.of_game(game), game.program), axis=0)
+
+    parts = threads.run(play_some, range(0, walks, walks_per_call), workers, "Playing")
+    return np.concatenate(parts)
