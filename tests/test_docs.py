@@ -49,7 +49,9 @@ def examples_of(tmp_path, monkeypatch):
         namespace = {}
         for example in re.findall(r"```python\n(.*?)```", page.read_text(), re.S):
             if not example.startswith("# Not run"):
-                exec(example, namespace)
+                cell = tmp_path / f"cell{len(list(tmp_path.glob('cell*')))}.py"
+                cell.write_text(example)  # a step is compiled only if its source can be read
+                exec(compile(example, cell, "exec"), namespace)
         return namespace
 
     monkeypatch.chdir(tmp_path)  # the examples find the published results from anywhere
@@ -58,6 +60,7 @@ def examples_of(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", sorted(set(PAGES) - {ON_DATA}), ids=lambda page: page.name)
+@pytest.mark.filterwarnings("error:.*runs as plain Python")
 @pytest.mark.slow
 def test_examples_run(page, examples_of):
     examples_of(page)

@@ -126,20 +126,12 @@ def test_only_games_and_their_gym_know_what_a_game_is():
         assert "Game" not in names or part_of(module) in ("games", "gym"), module
 
 
-def test_games_keep_private_numba_in_one_file():
-    private = re.compile(r"numba\.(core|np)|_nrt|type_annotation")
-    having = [
-        path.name for path in PACKAGE.glob("games/**/*.py") if private.search(path.read_text())
-    ]
-    assert having == ["numba_private.py"]
-
-
-def test_private_numba_is_not_loaded_until_a_game_is_compiled():
-    code = "game = fg.Game(lambda s, action, rng: (0, rng.random()), 1, 1, {})\n"
-    code += "fg.Player(game).step(0), fg.trajectory(game, [[1]], 3)\n"
-    loaded = parts_loaded_by(code)[1]
-    assert "foraging.games.game" in loaded
-    assert "foraging.games.compiling.numba_private" not in loaded
+def test_games_import_no_private_module_of_numba():
+    public = {"numba", "numba.types", "numba.extending"}
+    for module in (module for module in MODULES if part_of(module) == "games"):
+        for name in (name for name in imports(module) if name.startswith(("numba", "llvmlite"))):
+            assert name in public or name.rpartition(".")[0] == "numba.extending", module
+        assert not re.search(r"numba\.(core|np|experimental)", MODULES[module].read_text()), module
 
 
 class Catch(NamedTuple):

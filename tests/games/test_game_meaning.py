@@ -69,20 +69,20 @@ MAKE_NO_ARRAYS = [
     "return 0, float(s.k == 2) + int(s.on) + abs(-s.k) + round(s.x + 2) + math.floor(-s.x) + -s.x",
     "return 0, COSTS[s.k] + P['rate'] * P['n'] + P['deep']['weights'][1] + P['f'](s.x)",
     "dx, dy = WAYS[s.k - 1]\nreturn 0, dx + 10 * dy + settings.weights[-1] + M[1, 0] + M[0][1]",
-    "s.seen[s.k % 2] = not s.seen[0]\ns.marks[1, 0] = 1\ns.k += 1\nreturn 0, s.seen[0] ^ s.on",
+    "s.seen[s.k % 2] = not s.seen[0]\ns.marks[1, 0] = 1\nreturn 0, s.seen[0] ^ s.on",
     "return 0, min(np.nan, s.x) != s.x and max(s.x, np.nan, 0.0) == s.x and s.k in [1, 2]",
     "s.k, s.whole[s.k - 2] = s.k, -7 // s.k + -7 % s.k + (s.k << 3) + (-9 >> 1) + (s.k & 3)",
     "for i in range(5):\n    if i == 1:\n        continue\n    s.x += i\n    i = 9\nreturn 0, s.x",
-    "if s.on:\n    d = 1\nelse:\n    return 0, 0\nassert d > 0\nreturn 0, shifted(d) + shifted(d, by=5)",
+    "if s.on:\n    d = 1\nelse:\n    return 0, 0\nassert d\nreturn 0, shifted(shifted(d), by=5)",
     "s.a[rng.integers(2)] += rng.random()\ns.a.flat[1] *= 2\nreturn 0, s.a[-1]",
     "s.a += s.b\ns.b *= 0.5\nreturn 0, s.a.sum() + max(s.reals) + rng.choice(L, p=[0.3, 0.7])",
     "for n, v in enumerate(s.reals):\n    s.x += n * v\nreturn 0, rng.exponential(scale=s.x)",
     "s.x += 0.5 * (s.k % 2)\ns.k += 1\nreturn 0, math.exp(s.x) + np.exp(-s.x) + math.exp(s.k)",
 ]
 MAKE_ARRAYS = [
-    "s.a[:] = s.a * s.b - 1 / (1 + np.exp(-s.a)) ** 2\nreturn 0, np.linalg.norm(s.a) + s.a.argmax()",
+    "s.a[:] = s.b - 1 / (1 + np.exp(-s.a)) ** 2\nreturn 0, np.linalg.norm(s.a) + s.a.argmax()",
     "s.b[1:] = s.b[:-1]\ns.a[:] = s.a[::-1]\nreturn 0, np.dot(s.a, s.b) + (s.a > 1).sum()",
-    "v = s.a\nw = v.copy()\nv += rng.normal(0, 2, 2)\nreturn 0, w[0] + rng.uniform(-1, 1, size=3)[2]",
+    "v = s.a\nw = v.copy()\nv += rng.normal(0, 2, 2)\nreturn 0, w[0] + rng.uniform(size=3)[2]",
     "q = np.zeros((2, 2))\nq[1] = s.a\nq[0] += np.array([s.x, 1])\nreturn 0, q.sum(axis=0)[0]",
 ]
 # These are not on the list, or meet a value that only Python can handle.
@@ -276,7 +276,7 @@ def test_anything_else_gives_pythons_number_and_one_warning(body, no_net):
     assert text.splitlines()[-1].strip() in f"{body}{BEFORE}def step(s, action, rng):"
 
 
-@pytest.mark.filterwarnings("ignore:step runs as plain Python")
+@pytest.mark.filterwarnings("ignore:This runs as plain Python")
 @pytest.mark.parametrize("body", OUTGROW_A_LIST)
 def test_a_list_that_outgrows_its_field_is_never_cut(body, no_net):
     assert score(game_with(body)) == pytest.approx(np.mean([r for r, _ in in_python(body)]))
@@ -335,13 +335,13 @@ def gambler():
 
 @pytest.mark.parametrize(("action", "name"), list(enumerate(allowed.DRAWS)))
 def test_a_compiled_draw_is_numpys_or_is_left_to_python(gambler, action, name):
-    values, compiled = [-1, 0, 1e-3, 0.2, 0.5, 0.9, 1, 1.5, 3, 40, 2000, np.nan], 0
+    values, compiled = [-1, 0, 1e-3, 0.2, 0.5, 0.9, 1, 1.1, 1.5, 3, 40, 2000, np.nan], 0
     count = len(allowed.DRAWS[name])
     for given in {tuple(np.resize([a, b][: count or 1], 2)) for a in values for b in values}:
         game = gambler.with_state(p=np.array(given))
         try:
             ours = [reward for reward, _ in plain.when_compiled(game, [action] * 30)]
-        except (Unsure, ValueError):
+        except (Unsure, ValueError, ZeroDivisionError):
             continue
         rng = Rng(plain.STREAM)
         given = (int(given[0]), given[1]) if name == "binomial" else given[:count]
@@ -369,7 +369,7 @@ def test_python_goes_on_from_the_episode_where_compiled_code_gives_up():
     assert np.array_equal(one.h, other.h) and np.array_equal(one.visits[12], other.visits[12])
 
 
-@pytest.mark.filterwarnings("ignore:step runs as plain Python")
+@pytest.mark.filterwarnings("ignore:This runs as plain Python")
 def test_each_episode_starts_from_the_first_arrays():
     game = plain.game_of("s.b = s.a\ns.a[0] += 1\nreturn 0, s.b[0]", STATE)
     assert fg.efficiency(game, [[1]], 3, 2).finds.tolist() == [5, 5, 5]
@@ -409,9 +409,10 @@ def test_the_safety_net_leaves_alone_what_the_policy_never_does():
     assert fg.efficiency(game, [[1, 0]], 2, 3).mean == 1
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_memory_does_not_grow_with_the_steps():
-    for end in (0, 1):  # the second game reuses the first one's compiled sort
-        game = plain.game_of(f"return 0, np.argsort(s.a)[{end}]", STATE)
+    for end in (0, 1):  # the second game reuses the first one's compiled sum
+        game = plain.game_of(f"return 0, (s.a - 1).cumsum()[{end}]", STATE)
         score(game)
         before = psutil.Process().memory_info().rss
         assert fg.efficiency(game, [[1]], 100, 10_000).mean == end

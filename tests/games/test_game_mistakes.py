@@ -102,27 +102,42 @@ MISTAKES = [  # the marked line is the one that the message must quote
     ("if action:\n    return 0, 1  # <", r"must return \(percept, reward\)"),
     ("return 0, np.nan  # <", "reward must be finite"),
     ("s.n += rng.random()  # <\nreturn 0, 0", "s.n began whole"),
-    ("s.x = sum(str(s.x))  # <\nreturn 0, 0", "cannot compile"),
-    ("s.x = np.mean(s.x, 1, 2, 3, 4)  # <\nreturn 0, 0", "cannot compile"),
+    ("s.x = sum(str(s.x))  # <\nreturn 0, 0", "TypeError"),
+    ("s.x = np.mean(s.x, 1, 2, 3, 4)  # <\nreturn 0, 0", "AxisError"),
     ("s.n += 1\ns.seen[s.n * 10**6] = 1  # <\nreturn 0, 0", "IndexError"),
     ("s.n += 1\ns.x = 1 / (300 - s.n)  # <\nreturn 0, 0", "ZeroDivisionError"),
     ("s.x = np.random.rand()  # <\nreturn 0, 0", "the step's rng"),
     ("s.x = missing  # <\nreturn 0, 0", "'missing' is not defined"),
-    ("s.x = len(GROUP)  # <\nreturn 0, 0", r"GROUP \(a set\)"),
+    ("s.x = len(GROUP)  # <\nreturn 0, 0", r"GROUP \(a range_iterator\)"),
     ("global TABLE\nTABLE = 1  # <\nreturn 0, 0", "cannot change the global"),
-    ("return step(s, action, rng)  # <", "calls itself"),
+    ("return step(s, action, rng)  # <", "RecursionError"),
+    ("import random  # <\nreturn 0, random.random()", "cannot import"),
 ]
 
 
 @pytest.mark.parametrize(("body", "message"), MISTAKES)
 @pytest.mark.slow
 def test_a_mistake_gets_a_short_message_with_its_line(body, message, tmp_path):
-    source = "import numpy as np\nTABLE, GROUP = {'a': 1}, {1}\ndef step(s, action, rng):\n"
+    source = (
+        "import numpy as np\nTABLE, GROUP = {'a': 1}, iter(range(1))\ndef step(s, action, rng):\n"
+    )
     loaded, _ = module(tmp_path, source + textwrap.indent(body, "    "))
     state = {"x": 0.0, "n": 0, "clock": 0, "seen": np.zeros(3)}
     with pytest.raises(fg.GameError, match=message) as caught:
         fg.efficiency(fg.Game(loaded.step, 50, 2, state), np.full((50, 2), 0.5), 3, 1000)
     assert "# <" in str(caught.value) and len(str(caught.value)) < 600
+
+
+def test_a_step_cannot_count_in_an_enclosed_variable():
+    count = 0
+
+    def step(s, action, rng):
+        nonlocal count
+        count += 1
+        return 0, count
+
+    with pytest.raises(fg.GameError, match="cannot change the global count"):
+        fg.Game(step, 1, 1, {})
 
 
 @pytest.mark.slow

@@ -22,7 +22,7 @@ def prowler(s, action, rng, targets):
     return 0, found + number + dx - 2 * dy
 
 
-PROWL = Game(prowler, 1, 1, {"speed": 0.4}, World(1, 10, 12))
+PROWL = Game(prowler, 1, 1, {"speed": 0.4}, World(1, 10, 12, detection="disc"))
 worlds = st.sampled_from(
     [
         World(3),
@@ -37,7 +37,7 @@ shares = st.floats(-1.5, 2.5) | st.sampled_from([0, 1, 1e-3, 0.999, -1e-18])
 
 @given(worlds, shares, shares, st.sampled_from([0, 0.5, 2, 7, 19, 60, np.inf]), st.integers(0, 99))
 def test_the_nearest_target_is_that_of_a_search_of_all(world, x, y, within, seed):
-    player = fg.Player(PROWL.in_world(world), seed)
+    player = fg.Player(PROWL.in_world(world).with_state(speed=1), seed)
     for _ in range(50):  # destructive targets move meanwhile
         player.step(0)
     place, targets = (x * world.size, y * world.size), player.targets
@@ -49,6 +49,7 @@ def test_the_nearest_target_is_that_of_a_search_of_all(world, x, y, within, seed
 def test_a_short_move_finds_what_the_literal_step_finds(world, length, seed):
     player, rng = fg.Player(PROWL.in_world(world), seed), np.random.default_rng(seed)
     s, targets = player.state, player.targets
+    length = length if world.detection == "disc" else 1
     for _ in range(60):
         start = (rng.choice(targets.positions) + rng.normal(0, 0.5, 2)) % world.size
         (s.x, s.y), s.heading = start, rng.uniform(0, 2 * np.pi)
@@ -80,14 +81,39 @@ def test_a_policy_becomes_a_table():
     policy = Policy.from_turn_probabilities([0.1, 0.5, 0.25])
     assert PLANE.table(policy)[:5, 1].tolist() == [0, 0.1, 0.5, 0.25, 0.25]
     wide = Game(PLANE.step, 3, 3, PLANE.state, PLANE.world)
-    assert wide.table(policy, turn=0, go_on=2).tolist() == [[0, 0, 1], [0.1, 0, 0.9], [0.5, 0, 0.5]]
+    assert wide.table(policy, 0, 2, "constant").tolist() == [
+        [0, 0, 1],
+        [0.1, 0, 0.9],
+        [0.5, 0, 0.5],
+    ]
     with pytest.raises(ValueError, match="another action than go_on"):
         PLANE.table(policy, turn=0)
 
 
+def test_a_table_that_would_be_another_walk_is_refused_with_the_share():
+    few, levy = Game(PLANE.step, 64, 2, PLANE.state, PLANE.world), Policy.levy(0.5)
+    with pytest.raises(ValueError, match=rf'{levy.survival(64):.1%} of .* 63, .*tail="constant"'):
+        few.table(levy)
+    assert few.table(levy, tail="constant")[-1, 1] == levy.turn_probability(63)
+    with pytest.raises(ValueError, match="tail must be 'constant'"):
+        few.table(levy, tail="cut")
+
+
+@given(st.integers(2, 3000), st.floats(0.002, 0.9), st.integers(2, 300))
+def test_only_a_tail_that_many_reach_and_that_varies_is_refused(long, share, percepts):
+    game = Game(PLANE.step, percepts, 2, PLANE.state, PLANE.world)
+    game.table(Policy.constant(share / 100))
+    policy = Policy.from_step_lengths({1: 1 - share, long: share})
+    if long >= percepts > 2 and share > 0.0101:
+        with pytest.raises(ValueError, match="another walk"):
+            game.table(policy)
+    elif long < percepts or share < 0.0099:
+        game.table(policy)
+
+
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda p: pickle.loads(pickle.dumps(p))])
 def test_a_copy_of_a_player_goes_the_same_way(clone):
-    player = fg.Player(PROWL.in_world(World(size=8, n_targets=20, destructive=True)))
+    player = fg.Player(PROWL.in_world(World(1, 8, 20, detection="disc", destructive=True)))
     player.step(0)
     other = clone(player)
     assert [other.step(0) for _ in range(300)] == [player.step(0) for _ in range(300)]
@@ -106,7 +132,7 @@ def test_a_path_has_every_move_and_no_jump():
         s.x = (s.x + 1) % targets.size
         return 0, 0
 
-    walk = fg.trajectory(Game(hasty, 1, 1, {}, World(1, 10, 12)), [[1]], 300)
+    walk = fg.trajectory(Game(hasty, 1, 1, {}, PROWL.world), [[1]], 300)
     np.testing.assert_allclose(lengths(walk), [1, 0.5] * 300)
     assert np.array_equal(np.bincount(walk.moves.steps, walk.moves.found), walk.rewards)
     assert np.array_equal(walk.segments, walk.moves.segments[1::2])
@@ -119,11 +145,13 @@ def test_a_path_has_every_move_and_no_jump():
     assert len(part.plot().collections[0].get_segments()) == 9
 
 
-@pytest.mark.parametrize(("detection", "finds"), [("sweep", 0), ("disc", 1)])
-def test_a_walker_that_rests_inside_a_target_finds_it_only_under_the_disc_rule(detection, finds):
+@pytest.mark.slow
+def test_a_walker_that_rests_inside_a_target_finds_it_or_is_refused():
     def rest(s, action, rng, targets):
         s.x, s.y = targets.positions[0] + 0.1
         return 0, fg.move(s, targets, 0.0)
 
-    game = fg.Game(rest, 1, 1, {}, fg.World(3, n_targets=1, detection=detection))
-    assert fg.trajectory(game, [[1]], 20).rewards.mean() == finds
+    game = fg.Game(rest, 1, 1, {}, fg.World(3, n_targets=1, detection="disc"))
+    assert fg.efficiency(game, [[1]], 2, 20).mean == 1
+    with pytest.raises(fg.GameError, match=r'detection="disc"(.|\n)*fg.move'):
+        fg.efficiency(game.in_world(fg.World(3)), [[1]], 2, 20)

@@ -109,6 +109,7 @@ def test_the_seed_alone_fixes_every_walk():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_every_draw_is_the_same_compiled_and_in_plain_python():
     def gambler(s, action, rng):
         s.seen[action] += 1

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -114,6 +115,7 @@ def test_weight_is_never_called_before_begin():
     assert [policy.turn_probability(1) for policy in trained.policies.values()] == [0.5, 0.5, 0.25]
 
 
+@pytest.mark.filterwarnings("ignore:This runs as plain Python")
 def test_the_memory_comes_back_as_it_was_given_and_means_what_it_means_in_python():
     first = {"k": 1, "x": 0.0, "on": False, "l": [0, 0], "seen": [False, False]}
     first |= {"a": np.array([1.0, 2]), "b": np.zeros(2)}
@@ -130,6 +132,52 @@ def test_the_memory_comes_back_as_it_was_given_and_means_what_it_means_in_python
     assert learner.memory["k"] == 1
 
 
+@pytest.mark.parametrize("world", [CROWDED, WANDER], ids=["world", "game"])
+@pytest.mark.parametrize("slow", ["str(m.n)", "m.n < 900 or m.n**7"], ids=["always", "midway"])
+def test_as_python_a_learner_learns_the_very_same(world, slow):
+    memory, weight = {"n": 0, "h": np.ones((64, 2))}, "return m.h[percept, action]"
+    learn = "m.n += 1\nm.h[percept, action] += reward + 0.01 * next_percept\n"
+    fast, plain = (learner_of(memory, 64, weight=weight, learn=learn + end) for end in ("", slow))
+    one = fg.train(world, fast, 6, 300)
+    with pytest.warns(UserWarning, match="runs as plain Python") as warned:
+        other = fg.train(world, plain, 6, 300)
+    assert len(warned) == 1 and slow in str(warned[0].message)
+    assert np.array_equal(one.h, other.h) and np.array_equal(one.visits[6], other.visits[6])
+    assert one.memory["n"] == other.memory["n"] > 900
+
+
+def test_a_list_of_whole_numbers_that_gets_fractions_is_refused():
+    for table, place in [([1, 1], "[action]"), ([[1, 1]], "[0][action]")]:
+        with pytest.raises(fg.GameError, match="m.q began whole"):
+            fg.train(CROWDED, learner_of({"q": table}, learn=f"m.q{place} += 0.3"), 9, 100)
+
+
+def test_a_policy_that_hangs_on_a_clock_is_refused_and_the_memory_is_kept(tmp_path):
+    bodies = {"learn": "m.t += 1\nm.n += 1", "begin": "m.t = 0"}
+    weight = "return 1 + action * m.t * m.much  # <"
+    learner = learner_of({"t": 0, "n": 0, "much": 0.01}, None, weight=weight, **bodies)
+    trained, refusal = fg.train(WANDER, learner, 3, 100), r"from 0.333 to 0.5.*clock(.|\n)*# <"
+    assert trained.memory["n"] == 300 and "3 episodes" in repr(trained)
+    study = fg.Study(tmp_path, agent=learner, agents=1, episodes=1, walks=2, steps=100)
+    uses = [lambda: trained.policy, lambda: trained.curve(WANDER), lambda: study.learning(WANDER)]
+    for use in uses:
+        with pytest.raises(fg.GameError, match=refusal):
+            use()
+    slight = replace(learner, memory=learner.memory | {"much": 1e-4})
+    assert fg.train(WANDER, slight, 3, 100).policy[0] == pytest.approx([1 / 2.01, 1.01 / 2.01])
+
+
+def test_a_large_memory_is_named_in_little_room_or_is_refused():
+    names, table = functions(), np.zeros(10**6)
+    tracemalloc.start()
+    fg.Learner(names["weight"], names["learn"], {"q": table})
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 2 * table.nbytes
+    with pytest.raises(ValueError, match="size of memory must be small enough to fit"):
+        fg.Learner(names["weight"], names["learn"], {"q": np.broadcast_to(0.0, 10**11)})
+
+
 MISTAKES = [  # the marked line is the one that the message must quote
     ({"weight": "return -1.0 + 3 * action  # <"}, r"weights at percept 0 are \[-1.  2.\]"),
     ({"weight": "return 0  # <"}, "not all 0"),
@@ -144,14 +192,17 @@ MISTAKES = [  # the marked line is the one that the message must quote
     ({"learn": "m.y = 1  # <"}, "the memory has no field 'y'"),
     ({"learn": "m.n += reward  # <"}, "m.n began whole"),
     ({"learn": "m.x = np.random.rand()  # <"}, "only chance is that of its weights"),
-    ({"learn": "m.x = round(2.675 + 0 * m.x, 2)  # <"}, "m.x is 2.67 in Python, but 2.68.*by_hand"),
+    ({"learn": "m.q[percept, action] += 0.5  # <"}, "began whole.*start it with 0.0"),
+    ({"learn": "m.q.flat[action] = 0.5 * reward  # <"}, "began whole.*start it with 0.0"),
+    ({"learn": "m.q += 0.5  # <"}, "start it with real ones"),
 ]
 
 
 @pytest.mark.parametrize(("bodies", "message"), MISTAKES)
 def test_a_mistake_gets_a_short_message_with_its_line(bodies, message):
+    memory = {"n": 0, "x": 1.0, "a": np.zeros(2), "q": np.ones((4, 2), int)}
     with pytest.raises(fg.GameError, match=message) as caught:
-        fg.train(CROWDED, learner_of({"n": 0, "x": 1.0, "a": np.zeros(2)}, **bodies), 9, 1000)
+        fg.train(CROWDED, learner_of(memory, **bodies), 9, 1000)
     assert "# <" in str(caught.value) and len(str(caught.value)) < 600
 
 
@@ -163,7 +214,7 @@ LATE_MISTAKES = [  # what learn does, the line to quote if it is another, and th
     ("m.x = np.inf", WEIGHT, r"\[inf inf\].*lower the rate"),
     ("m.x, m.gap = -1.0, 9.0", WEIGHT, r"\[-1.  8.\]"),
     ("m.x = 0.0", WEIGHT, r"\[0. 0.\]"),
-    ("m.a[m.n] = 1", None, "IndexError.*latest percept was"),
+    ("m.a[m.n] = 1", None, "IndexError: index 5000 is out of bounds"),
     ("m.n = m.n**7", None, "beyond 64 bits"),
     ("m.divisor = 0", BEGIN, "check the divisor"),
 ]

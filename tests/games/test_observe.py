@@ -39,7 +39,8 @@ def test_walks_in_several_batches_do_not_depend_on_the_workers():
     assert np.array_equal(one.reward.sum("step"), fg.efficiency(LINE, table, 9, 10**6).finds)
 
 
-@pytest.mark.parametrize("line", ["s.a += 1", "s.a = s.a + 1"])
+@pytest.mark.filterwarnings("ignore:This runs as plain Python")
+@pytest.mark.parametrize("line", ["s.a[1, 2] += 1", "s.a = s.a + 1"])
 def test_fields_keep_their_kinds_and_shapes(line):
     state = {"a": np.zeros((2, 3), int), "on": False, "flags": [False, False]}
     game = plain.game_of(f"{line}\ns.on = s.flags[1] = not s.on\nreturn 0, 0", state)

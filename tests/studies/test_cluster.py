@@ -13,8 +13,10 @@ import pytest
 from distributed import Client, LocalCluster
 
 import foraging as fg
+import plain
 from example_games import LINE
 from example_learners import GRADIENT
+from foraging.games.compiling import replay
 from foraging.studies.study import Study
 
 pytestmark = pytest.mark.slow
@@ -22,10 +24,16 @@ SCALE = {"walks": 100, "agents": 10, "episodes": 500, "samples": 12, "effort": 0
 WORLDS = [fg.World(3), fg.World(destructive=True)]
 
 
+LISTS = plain.game_of(
+    "s.l = s.l[::-1]\nreturn 0, s.l[action] * rng.random()", {"l": [1, 2]}, actions=2
+)
+
+
 def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.nc")}
 
 
+@pytest.mark.filterwarnings("ignore:This runs as plain Python")
 def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
@@ -51,8 +59,11 @@ def test_results_equal_threaded_ones_though_a_worker_is_killed(tmp_path):
             replace(study, steps=500).biexponential(WORLDS[:1])
             replace(study, steps=500).optima(WORLDS[:1])
             replace(study, agents=1, episodes=5).best_agents([LINE, fg.World({1: 0.5, 5: 0.5})])
+            replace(study, agents=1, episodes=5, walks=4, steps=200).learning(LISTS)  # as Python
             replace(study, agent=GRADIENT, agents=1, episodes=5).learning(WORLDS[:1])
             replace(study, agents=2, episodes=5, steps=100).best_agents(fg.Crowd(walkers=4))
+        compiled = client.submit(lambda game: isinstance(replay.of_game(game), dict), LINE)
+        assert compiled.result() and not isinstance(replay.of_game(LISTS), dict)
     assert contents(tmp_path / "cluster") == contents(tmp_path / "threads")
 
 

@@ -151,16 +151,17 @@ def test_two_runs_share_a_folder_and_a_killed_one_resumes(tmp_path):
 
 def test_two_runs_never_compute_the_same_result(tmp_path):
     def slow(seed):
-        computed.append(seed)
+        with open(tmp_path / "log", "a") as log:
+            log.write(str(seed))
         time.sleep(0.1)
         return xr.Dataset({"value": float(seed)})
 
-    computed, wanted = [], [store.Task(slow, seed=k) for k in range(6)]
+    wanted = [store.Task(slow, seed=k) for k in range(6)]
     with ThreadPoolExecutor(3) as pool:
         runs = list(pool.map(lambda _: Study(tmp_path).fetch(wanted), range(3)))
-    assert sorted(computed) == list(range(6))
+    assert sorted((tmp_path / "log").read_text()) == list("012345")
     assert all([r.value for r in run] == list(range(6)) for run in runs)
-    assert len(list(tmp_path.glob("slow/*"))) == 6
+    assert len(list(tmp_path.glob("own_slow/*"))) == 6
 
 
 def test_a_file_system_without_locks_still_stores(study, monkeypatch):

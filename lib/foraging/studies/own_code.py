@@ -4,6 +4,7 @@ import inspect
 import sys
 import sysconfig
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
@@ -85,7 +86,10 @@ def _reads(function: FunctionType) -> dict[str, Any]:
     uses = (use for code in bytecode.nested(function.__code__) for use in bytecode.mentions(code))
     names = sorted({dotted[0] for instruction, dotted, _ in uses if instruction == "LOAD_GLOBAL"})
     reads = {name: function.__globals__[name] for name in names if name in function.__globals__}
-    return reads | dict(inspect.getclosurevars(function).nonlocals)
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
+        with suppress(ValueError):  # it has no value yet
+            reads[name] = cell.cell_contents
+    return reads
 
 
 def _hash(value: Any) -> Any:

@@ -71,7 +71,7 @@ DRAWS: dict[str, dict[str, tuple[float, float]]] = {
     "uniform": {"low": ANY, "high": ANY},
     "lognormal": {"mean": ANY, "sigma": NOT_NEGATIVE},
     "gamma": {"shape": POSITIVE, "scale": NOT_NEGATIVE},
-    "beta": {"a": POSITIVE, "b": POSITIVE},
+    "beta": {"a": (0.1, 1e300), "b": (0.1, 1e300)},
     "poisson": {"lam": (0.0, 1e15)},
     "geometric": {"p": (1e-15, 1.0)},
     "binomial": {"n": (0.0, 1e15), "p": (0.0, 1.0)},

@@ -101,11 +101,16 @@ def checked_operator(plain: Any, in_place: Any = None) -> Any:
         require(not differs(np.int64(a), np.int64(b)), line)
         return plain(np.int64(a), np.int64(b))
 
+    def of_an_array(a: Any, b: Any, line: int) -> Any:
+        in_place(a, b)
+        return a  # without reference counting, only an argument may be returned
+
     def of_arrays(a: Any, b: Any, line: int) -> Any:
         gap = abs(np.int64(a.ctypes.data) - np.int64(b.ctypes.data))
         are_apart = a.flags.c_contiguous and b.flags.c_contiguous and gap >= a.nbytes
         require(a.shape == b.shape and are_apart, line)
-        return in_place(a, b)
+        in_place(a, b)
+        return a
 
     def choose(a: Any, b: Any, line: Any) -> Any:
         if not all(kind in NUMBERS or is_reals(kind) for kind in (a, b)):
@@ -117,7 +122,7 @@ def checked_operator(plain: Any, in_place: Any = None) -> Any:
         if plain is operator.pow and a in NUMBERS and b in NUMBERS:
             return lambda a, b, line: finite(a**b, line)
         if in_place and is_reals(a):
-            return a.mutable and (of_arrays if is_reals(b) else lambda a, b, line: in_place(a, b))
+            return a.mutable and (of_arrays if is_reals(b) else of_an_array)
         return lambda a, b, line: plain(a, b)
 
     return by_type(choose)

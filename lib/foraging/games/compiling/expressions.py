@@ -138,8 +138,8 @@ class Expressions:
             self.refuse()
         first = np.asarray(self.fields.get(name, 0))
         self.has_arrays |= first.ndim > 0 or name == "positions"
-        are_flags = first.ndim and first.dtype == bool  # a record holds those as bytes
-        return f"{owner}.{name}.view({self.named(np.bool_)})" if are_flags else f"{owner}.{name}"
+        # An array in a record has a type of its own in numba, and one of flags is held as bytes.
+        return f"{owner}.{name}" + (f".view({self.named(first.dtype.type)})" if first.ndim else "")
 
     def items(self, node: ast.expr) -> str:
         """What is only read item by item. It may be a flat list."""
@@ -204,7 +204,8 @@ class Expressions:
         arguments = self._arguments(node, self.items if name == "choice" else self.value)
         if name in allowed.DRAWS:
             arguments = self._parameters(node, allowed.DRAWS[name])
-        if name in allowed.OURS:
+        is_one = not any(argument.startswith("size=") for argument in arguments)
+        if name in allowed.OURS and (is_one or name == "uniform"):  # numba's has no check
             return self.call(getattr(versions, name), owner, *arguments)
         if name in allowed.DRAWS:
             return f"{owner}.generator.{name}({', '.join(arguments)})"

@@ -69,7 +69,8 @@ def of_learner(programs: dict[str, Program], memory: Fields, percepts: int, acti
 
 def _tried_once(trial: Callable[[], Trial], programs: Any, fields: Fields, *rest: Any) -> Code:
     values = [exactly(np.asarray(value)) for _, value in sorted(fields.items())]
-    key = *(each.exact_key for each in programs.values()), *kinds_of(fields), *values, *rest
+    functions = [(program.exact_key, program.start) for program in programs.values()]
+    key = *functions, *kinds_of(fields), *values, *rest
     with compiler.compiling:
         if key not in _tried:
             try:

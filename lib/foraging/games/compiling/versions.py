@@ -34,22 +34,20 @@ def nearest(targets: Any, x: Any, y: Any, within: Any) -> tuple[int, float, floa
 
 
 @inlined
-def random(rng: Draws, size: Any = None) -> Any:
-    return draws.uniform(rng.words) if size is None else rng.generator.random(size)
+def random(rng: Draws) -> float:
+    return draws.uniform(rng.words)
 
 
 @inlined
 def uniform(rng: Draws, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
     if high < low:
         raise ValueError("rng.uniform needs low <= high")
-    return low + (np.float64(high) - low) * random(rng, size)
+    return rng.generator.uniform(low, high, size)
 
 
 @inlined
-def normal(rng: Draws, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-    if size is None:
-        return loc + scale * standard_normal(rng.words, rng.generator)
-    return loc + scale * rng.generator.standard_normal(size)
+def normal(rng: Draws, loc: Any = 0.0, scale: Any = 1.0) -> float:
+    return loc + scale * standard_normal(rng.words, rng.generator)
 
 
 @inlined

@@ -38,7 +38,7 @@ class Program:
             self.fine_key = hashed([self.key, finer])
         self.exact_key = hashed([self.fine_key, *map(exactly, freezer.numbers)])
         self.places = {(c.co_filename, line) for c in freezer.codes for *_, line in c.co_lines()}
-        self.has_warned = False  # that it runs as Python
+        self.warnings: set[Any] = set()  # those given so far, that it runs as Python
 
     def returns(self) -> list[Place]:
         """The lines where the function returns."""

@@ -120,11 +120,13 @@ def settle(memory: Memory, kept: float, faded: float, paid: float) -> None:
         edge = memory.glowing[uint64(k)]
         excess, glow = _places(edge)
         edges[excess] += edges[glow] * paid
-        left = edges[glow] * faded
-        edges[glow] = left if left >= FAINT else 0.0
-        memory.glowing[uint64(still)] = edge
-        still += left >= FAINT
-        if rarely(not memory.is_changed[uint64(edge)]):
+        edges[glow] *= faded
+        if edges[glow] >= FAINT:
+            memory.glowing[uint64(still)] = edge
+            still += 1
+        else:
+            edges[glow] = 0.0
+        if rarely(not memory.is_changed[edge]):
             memory.is_changed[edge] = True
             memory.changed[memory.lengths[1]] = edge
             memory.lengths[1] += 1
@@ -165,7 +167,7 @@ def absorb(memory: Memory, chosen: np.ndarray, first: int, stop: int, reward: fl
         edge = chosen[uint64(k)]
         excess, glow = _places(edge)
         before = edges[glow]
-        if rarely(not before > 0.0):
+        if rarely(before == 0.0):
             memory.glowing[uint64(memory.lengths[0])] = edge
             memory.lengths[0] += 1
         edges[glow] = after = per_faded + old_share * before

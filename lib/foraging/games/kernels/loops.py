@@ -17,7 +17,7 @@ from ...kernels.lanes import is_set, rarely
 from . import learning, moves
 from .learning import KEPT, PAID, View, pick
 
-BATCH = 256  # steps; in a world it is faster to draw the actor's uniform numbers for all at once
+BATCH = 256  # steps, for which the actor's uniform numbers are drawn at once
 LARGEST = np.finfo(float).max  # LLVM is slow to compare with infinity
 MAX_REWARD = 1e100  # sums of larger ones could overflow
 FARTHEST = 64  # steps that a learner's walker looks ahead for its next find
@@ -129,13 +129,13 @@ def in_a_game(
                 # A stretch ends at a reward, or with the batch. Then an agent learns from it.
                 since = k = time % BATCH
                 end, gain = min(BATCH, k + steps - time), 0.0
-                if in_world and k == 0:
+                if k == 0:
                     fill_uniform(own_rng, chances)
                 if is_agent:
                     view = View(actor.edges, actor.initial, actor.running[PAID], actor.softmax)
                     kept = actor.running[KEPT]
                 while k < end and gain == 0.0:
-                    chance = chances[uint64(k)] if in_world else uniform(own_rng)
+                    chance = chances[uint64(k)]
                     if is_agent:
                         action = learning.choose(view, kept, percept, actions, softmax, chance)
                         log[uint64(k)], kept = percept * actions + action, kept * actor.keep

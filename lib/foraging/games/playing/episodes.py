@@ -1,6 +1,7 @@
 """Plays episodes: compiled where that is right, or else in the same loops as Python."""
 
 import functools
+import warnings
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any
@@ -61,7 +62,7 @@ def play_game(game: Game, rows: Any, steps: int, actor: loops.Actor, span: Any, 
     return totals
 
 
-def play_all(play: Callable[..., Any], count: int, code: Any, *programs: Program) -> list[Any]:
+def play_all(play: Callable[..., Any], count: int, code: Any, program: Program) -> list[Any]:
     """The results of `play(span, code)` for `count` episodes. A `code` of None stands for Python.
 
     A compiled `play` that fails must change nothing. Python goes on from the episode that failed,
@@ -75,15 +76,16 @@ def play_all(play: Callable[..., Any], count: int, code: Any, *programs: Program
         except Unsure as error:
             why = NotCompiled(UNSURE, LINES[error.args[0]])
         except Exception as error:
-            why = NotCompiled(f"compiled code met {error!r}; avoid that", programs[0].start)
+            why = NotCompiled(f"compiled code met {error!r}; avoid that", program.start)
         results.append(play(np.array([0, span[0]]), code))
     results.append(play(np.array([span[0], span[0] + 1]), None))
-    reason, *places = why.args
-    program = next((each for each in programs if places[0] in each.places), programs[0])
-    if not program.has_warned:
-        program.has_warned = True
-        slow = f"{program.code.co_name} runs as plain Python, 100 or more times slower: {reason}"
-        checks.warn(str(mistake(slow, *places)))
+    if why.args not in program.warnings:
+        program.warnings.add(why.args)
+        reason, *places = why.args
+        slow = mistake(f"This runs as plain Python, 100 or more times slower: {reason}", *places)
+        warnings.warn_explicit(
+            str(slow), UserWarning, "foraging", 0
+        )  # our thread has no user's call
     return [*results, play(np.array([span[0] + 1, count]), None)]
 
 

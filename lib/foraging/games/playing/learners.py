@@ -12,7 +12,7 @@ from ...support import seeds, threads
 from ..compiling import compiler, replay
 from ..game import Game
 from ..kernels import loops
-from ..mistakes import GameError
+from ..mistakes import GameError, for_a_learner
 from ..player import ByHand
 from ..state import Fields, values_of
 from .episodes import STEPS_PER_CALL, play_all, play_game, ready
@@ -62,7 +62,10 @@ class Trainee:
     @property
     def memory(self) -> dict[str, Any]:
         """A copy of the memory as it is now. What was given as a list is a list."""
-        return values_of(vars(self.hand.m), self.first)
+        try:
+            return values_of(vars(self.hand.m), self.first)
+        except GameError as error:  # a list of whole numbers has got a fraction, say
+            raise GameError(for_a_learner(str(error))) from None
 
     def practise(self, episodes: int) -> None:
         """Train on."""
@@ -73,10 +76,10 @@ class Trainee:
         self._play(streams[-1:])
 
     def _play(self, rows: np.ndarray) -> None:
-        world, programs = self.world, list(self.programs.values())
+        world = self.world
         code = replay.of_learner(self.programs, self.first, self.percepts, world.actions)
         if isinstance(world, Game) and isinstance(code, dict):
-            programs, of_game = [*programs, world.program], replay.of_game(world)
+            of_game = replay.of_game(world)
             code = code | of_game if isinstance(of_game, dict) else of_game
 
         def play(span: np.ndarray, code: Any) -> None:
@@ -90,11 +93,10 @@ class Trainee:
             else:
                 field = grid.new_field(world, threads.stop_flag())
                 in_a_world(mind, field, rows.copy(), span, self.steps)
-            # This also refuses a list of whole numbers that has got a fraction.
-            memory, self.visits = values_of(m if code else vars(m.m), self.first), mind.visits
+            memory, self.visits = values_of(m, self.first) if code else self.memory, mind.visits
             self.hand = self._by_hand(memory) if code else m
 
-        play_all(play, len(rows), code, *programs)
+        play_all(play, len(rows), code, self.programs["learn"])
 
     def _begun(self, memory: Fields) -> dict[str, Any]:
         """What `begin` makes of a memory."""
