@@ -82,7 +82,7 @@ def play_all(play: Callable[..., Any], count: int, code: Any, program: Program) 
     if why.args not in program.warnings:
         program.warnings.add(why.args)
         reason, *places = why.args
-        slow = mistake(f"This runs as plain Python, 100 or more times slower: {reason}", *places)
+        slow = mistake(f"This runs as plain Python, hundreds of times slower: {reason}", *places)
         warnings.warn_explicit(
             str(slow), UserWarning, "foraging", 0
         )  # our thread has no user's call
