@@ -80,6 +80,8 @@ MAKE_NO_ARRAYS = [
     "s.x += 0.5 * (s.k % 2)\ns.k += 1\nreturn 0, math.exp(s.x) + np.exp(-s.x) + math.exp(s.k)",
 ]
 MAKE_ARRAYS = [
+    "s.a += s.a[::-1]\ns.b -= s.a\nreturn 0, s.a[1]",
+    "q = np.ones((2, 2))\nq[:, 1] *= s.a\nq[:, 0] += 1\nreturn 0, q[1, 1] + 10 * q[1, 0]",
     "s.a[:] = s.b - 1 / (1 + np.exp(-s.a)) ** 2\nreturn 0, np.linalg.norm(s.a) + s.a.argmax()",
     "s.b[1:] = s.b[:-1]\ns.a[:] = s.a[::-1]\nreturn 0, np.dot(s.a, s.b) + (s.a > 1).sum()",
     "v = s.a\nw = v.copy()\nv += rng.normal(0, 2, 2)\nreturn 0, w[0] + rng.uniform(size=3)[2]",
@@ -103,7 +105,7 @@ RUN_AS_PYTHON = [
     "v = rng.normal(s.a, 1.0)\nreturn 0, (v[0] - v[1]) ** 2",
     "return 0, rng.normal(0.0, s.a).sum() + rng.normal(s.a, s.b, (3, 2)).sum()",
     "old = s.m[:]\nsame = s.m\ns.m[0] += 1\nreturn 0, old[0] + 10 * same[0]",
-    "s.a += s.a[::-1]\ns.b -= s.a\nreturn 0, s.a[1]",
+    "v = np.ones(4).cumsum()\nv[1:] += v[:-1]\nreturn 0, v[3]",
     "return 0, (L + L)[1] + 10 * (L * 2)[2] + 100 * len(2 * L[1:] + settings.weights)",
     "return 0, (np.array(L) + np.array(L))[1] + (np.asarray(s.reals) * 2)[0] + sum(L)",
     "return 0, (L + s.a)[1] + (1 in L) + rng.choice(L) + max(L)",

@@ -39,7 +39,8 @@ GRAMMAR = {
             "math.sqrt(abs({real}))", "math.atan2({real}, {real})", "max({real}, {real})",
             "float({array}[{whole} % 2])", "float({array}.sum())", "rng.normal({real}, 2)",
             "rng.exponential(abs({real}))", "float({flag})", "(-{real})", "np.cos({whole})",
-            "math.exp(-abs({real}))", "rng.uniform({real}, 9)", "rng.exponential({real} + 2)", "({whole} / 4)",
+            "math.exp(-abs({real}))", "rng.uniform({real}, 9)", "rng.exponential({real} + 2)",
+            "({whole} / 4)",
         ],
     ),
     "flag": (
@@ -59,12 +60,13 @@ STATEMENTS = [
     "s.i = {whole} % 1000", "s.j += {whole}", "s.x = {real}", "s.y -= {real}", "n = {whole}",
     "s.x, s.y = s.y, {real}", "s.a[:] = {array}", "s.b += {array}", "s.i += {flag}",
     "v = {array}", "s.a[{whole} % 2] = {real}", "v[0] += 1", "s.b[:] = {array}[::-1]",
-    "s.a *= {real}", "s.m[1] += {real}", "s.whole[{whole} % 2] += {whole}",
+    "s.a += s.a[::-1]", "s.a *= {real}",
+    "s.m[1] += {real}", "s.whole[{whole} % 2] += {whole}",
     "if {flag}:\n{block}", "if {flag}:\n{block}\nelse:\n{block}",
     "for _ in range({whole} % 3):\n{block}",
 ]  # fmt: skip
 NOT_COMPILED = [
-    "s.a = {array}", "s.a, s.b = s.b, s.a", "s.a += s.a[::-1]", "s.m = s.m[::-1]", "late = {real}",
+    "s.a = {array}", "s.a, s.b = s.b, s.a", "s.m = s.m[::-1]", "late = {real}",
     "n = (L + L)[{whole} % 4]", "v = rng.normal({array}, 1.0)", "n = {flag} + {flag}",
 ]  # fmt: skip
 

@@ -156,13 +156,26 @@ def test_the_suggested_edits_of_the_readers_step(page):
     open_notebook(page, "12_your_own_forager", "Your own forager")
     change(page, "game_episodes = 3000", "game_episodes = 300")
     results = [score_and_picture()]
-    change(page, "percept = s.counter", "percept = s.clock")
+    change(page, "reward = found", "reward = found - 0.1 * (action == TURN)")
     results.append(score_and_picture())
-    change(page, "reward = found", "reward = found - 0.001 * (action == TURN)")
+    change(page, "actions=2, state=state", "actions=3, state=state")
+    change(page, "percept = s.counter", "s.heading += np.pi * (action == 2); percept = s.counter")
     results.append(score_and_picture())
     scores, pictures = zip(*results, strict=True)
     print("scores:", scores)
     assert len(set(scores)) == len(set(pictures)) == 3
+
+
+def test_an_edited_rule_keeps_its_settings_and_the_readers_rule_is_drawn(page, tmp_path):
+    open_notebook(page, "17_learning_rules", "Does the learning rule matter?")
+    change(page, '"rate": 0.01, "decay": 0.8', '"rate": 0.3, "decay": 0.8')
+    change(page, '"rate": 1.0, "decay": 0.9', '"rate": 1.0, "decay": 0.0')
+    *_, said, picture = outputs = run_all(page)
+    assert "Policy gradient is edited" in str(outputs) and "policy_gradient:" not in str(outputs)
+    assert float(re.search(r"My rule ends at ([\d.]+)", said["text"])[1]) < 10.4
+    assert "image/png" in picture["data"]
+    drawn = (tmp_path / "custom/figures/data/learning_rules.csv").read_text()
+    assert "Policy gradient, edited" in drawn and "Paper's rule, edited" not in drawn
 
 
 def test_a_changed_parameter(page, tmp_path):

@@ -63,7 +63,7 @@ def test_line_endings_are_no_edit():
         ("world.py", "size: float = 100", "size: float = 200"),
         ("agent.py", "reward * glow", "2 * reward * glow"),
         ("studies/tasks/walks.py", "np.mean(means)", "np.median(means)"),
-        ("games/compiling/draws.py", "loc + scale * (sign", "loc + 2 * scale * (sign"),
+        ("games/compiling/versions.py", "loc + scale *", "loc + 2 * scale *"),
         ("evaluation.py", "import numpy as np", "import cupy as np"),
     ],
 )

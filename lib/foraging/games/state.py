@@ -25,13 +25,12 @@ def first_values(argument: str, fields: Any) -> Fields:
     for name, value in given.items():
         if not (isinstance(name, str) and name.isidentifier() and name[0] != "_"):
             raise checks.error(f"a field of {argument}", name, "a name, such as 'clock'")
+        field = f"{argument}[{name!r}]"
         array = np.asarray(value) if is_numeric(value) else np.empty(0)
         if array.dtype.kind not in KINDS or array.size == 0:
-            raise checks.error(
-                f"{argument}[{name!r}]", value, "a number, a flag or an array of them"
-            )
+            raise checks.error(field, value, "a number, a flag or an array of them")
         if array.dtype.kind == "u" and array.max() >= 2**63:
-            raise checks.error(f"{argument}[{name!r}]", value, "below 2**63, or a real number")
+            raise checks.error(field, value, "below 2**63, or a real number")
     size = sum(map(np.size, given.values()))
     checks.fits(f"the size of {argument}", size, COPIES * 8 * size)
     checks.count(f"the size of {argument}", size, 0, MAX_BYTES // 8)
@@ -146,9 +145,8 @@ def _array(name: str, first: np.ndarray, value: Any) -> np.ndarray:
     array = np.asarray(value)
     if array.shape != first.shape:
         advice = AS_ARRAY if isinstance(value, list) else f"to fill it, write s.{name}[:] = ..."
-        raise GameError(
-            f"s.{name} has the shape {first.shape}, and cannot take {array.shape}; {advice}"
-        )
+        problem = f"s.{name} has the shape {first.shape}, and cannot take {array.shape}"
+        raise GameError(f"{problem}; {advice}")
     is_kept = isinstance(value, list) and np.array_equal(array.astype(first.dtype), array)
     if not (is_kept or np.can_cast(array.dtype, first.dtype, "same_kind")):
         raise GameError(f"s.{name} {BEGAN_WHOLE}")

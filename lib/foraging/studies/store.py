@@ -45,7 +45,7 @@ class Task:
         self.name, self.parameters = self._label(_describe)
 
     def _own_code(self) -> str:
-        if self.function.__module__.startswith("foraging."):
+        if str(self.function.__module__).startswith("foraging."):
             return ""
         recipe = json.dumps(own_code.described(self.function), default=_describe)
         return digits.sha256(recipe.encode())[:16]

@@ -14,11 +14,13 @@ from numba import types
 from numba.extending import overload, register_jitable
 
 from ...kernels.lanes import intrinsic, rarely
+from ..kernels.loops import LARGEST
 from ..mistakes import Place
 
 LINES: list[Place] = []  # each check gets the number of the user's line in this list
 REJECTED = "Not on the list: "  # marks our words among numba's
 NUMBERS = FLAG, WHOLE, REAL = types.boolean, types.int64, types.float64
+WIDEST = 9.2e18  # a little below 2**63
 ONLY_REALS = "this is compiled for numbers and arrays of reals; convert with int() or float()"
 inlined: Any = register_jitable(forceinline=True)
 
@@ -107,9 +109,12 @@ def checked_operator(plain: Any, in_place: Any = None) -> Any:
 
     def of_arrays(a: Any, b: Any, line: int) -> Any:
         gap = abs(np.int64(a.ctypes.data) - np.int64(b.ctypes.data))
-        are_apart = a.flags.c_contiguous and b.flags.c_contiguous and gap >= a.nbytes
-        require(a.shape == b.shape and are_apart, line)
+        require(a.shape == b.shape and gap >= a.nbytes, line)  # they must not overlap
         in_place(a, b)
+        return a
+
+    def of_views(a: Any, b: Any, line: int) -> Any:
+        a[:] = plain(a, b)
         return a
 
     def choose(a: Any, b: Any, line: Any) -> Any:
@@ -121,8 +126,11 @@ def checked_operator(plain: Any, in_place: Any = None) -> Any:
             return of_wholes
         if plain is operator.pow and a in NUMBERS and b in NUMBERS:
             return lambda a, b, line: finite(a**b, line)
+        if in_place and is_reals(a) and is_reals(b):
+            has_gaps = {a.layout, b.layout} != {"C"}
+            return a.mutable and (of_views if has_gaps else of_arrays)
         if in_place and is_reals(a):
-            return a.mutable and (of_arrays if is_reals(b) else of_an_array)
+            return a.mutable and of_an_array
         return lambda a, b, line: plain(a, b)
 
     return by_type(choose)
@@ -131,7 +139,7 @@ def checked_operator(plain: Any, in_place: Any = None) -> Any:
 @inlined
 def finite(result: float, line: int) -> float:
     """Where numba gives NaN or infinity, Python mostly raises an error."""
-    require(abs(result) <= 1.79e308, line)
+    require(abs(result) <= LARGEST, line)
     return result
 
 
@@ -143,12 +151,12 @@ def within(value: Any, low: float, high: float, line: int) -> Any:
 
 @inlined
 def in_64_bits(value: Any, line: int) -> Any:
-    return within(value, -9.2e18, 9.2e18, line)
+    return within(value, -WIDEST, WIDEST, line)
 
 
 def _storable(array: Any, value: Any, line: Any) -> Any:
     """An element of an array of whole numbers or flags must keep its value."""
-    low, high = (0.0, 1.0) if array.dtype == FLAG else (-9.2e18, 9.2e18)
+    low, high = (0.0, 1.0) if array.dtype == FLAG else (-WIDEST, WIDEST)
 
     def converted(array: Any, value: Any, line: int) -> Any:
         require(value == np.floor(value), line)

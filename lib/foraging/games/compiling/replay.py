@@ -22,9 +22,7 @@ STEPS, SECONDS = 600, 0.25  # a trial ends with whichever comes first
 RUN = 40  # in its second half, a game keeps each action for this many steps
 EPISODE, REWARDED = 100, 0.2  # of a learner's made-up history: decisions, and the share rewarded
 ROUNDING = 1e-9, 1e-12  # by which one call may differ: a share of the number, and an amount
-DIFFERED = (
-    "in a trial, compiled code gave {!s:.40} for Python's {!s:.40}; see if a last bit decides"
-)
+DIFFERED = "in a trial, compiled code gave {!s:.40} for {!s:.40}; see if a last bit decides"
 Code = dict[str, Any] | NotCompiled  # each function's machine code, by its role; or why not
 Call = tuple[Program, tuple[Any, ...], tuple[Any, ...]]  # with arguments for Python, and for numba
 Trial = tuple[Fields, list[Call]]
@@ -56,9 +54,8 @@ def of_learner(programs: dict[str, Program], memory: Fields, percepts: int, acti
         for number in range(STEPS):
             history += [("begin", ())] if number % EPISODE == 0 else []
             history += [("weight", (percept, action)) for action in range(min(actions, 20))]
-            after = int(
-                rng.choice(np.r_[0, min(percept + 1, percepts - 1), rng.integers(percepts)])
-            )
+            anywhere = int(rng.integers(percepts))
+            after = int(rng.choice([0, min(percept + 1, percepts - 1), anywhere]))
             decision = percept, int(rng.integers(actions)), float(rng.random() < REWARDED), after
             history.append(("learn", decision))
             percept = after

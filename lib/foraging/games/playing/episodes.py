@@ -28,7 +28,7 @@ STEPS_PER_CALL = 4 * 10**6  # between two reports of progress
 IN_PYTHON = dict(rarely=bool, is_set=lambda flag: flag[0], int64=int, uint64=int, float64=float)
 UNSURE = (
     "a value here is beyond what is compiled. Keep numbers finite and within 64 bits, start a list "
-    "that gets fractions with 0.0, and .copy() a view before you add it to an array"
+    "that gets fractions with 0.0, and add to an array only another of its shape"
 )
 
 

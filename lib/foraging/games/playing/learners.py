@@ -10,6 +10,7 @@ from ...fast import grid
 from ...policy import Policy
 from ...support import seeds, threads
 from ..compiling import compiler, replay
+from ..compiling.checks import inlined
 from ..game import Game
 from ..kernels import loops
 from ..mistakes import GameError, for_a_learner
@@ -27,7 +28,7 @@ MUCH, AT_LEAST = 0.1, 0.001  # a change of a probability: as a share of it, and 
 BY_HAND = ByHand.weight, ByHand.learn, ByHand.begin, ByHand.weights
 
 
-@compiler.jit
+@inlined
 def _refuse(m: Any, percept: int) -> None:
     raise ValueError("the weights give no probabilities")
 
