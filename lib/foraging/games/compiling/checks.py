@@ -109,7 +109,7 @@ def checked_operator(plain: Any, in_place: Any = None) -> Any:
 
     def of_arrays(a: Any, b: Any, line: int) -> Any:
         gap = abs(np.int64(a.ctypes.data) - np.int64(b.ctypes.data))
-        require(a.shape == b.shape and gap >= a.nbytes, line)  # they must not overlap
+        require(a.shape == b.shape and not 0 < gap < a.nbytes, line)  # they overlap in part
         in_place(a, b)
         return a
 
