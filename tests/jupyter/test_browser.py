@@ -174,7 +174,7 @@ def test_an_edited_rule_keeps_its_settings_and_the_readers_rule_is_drawn(page, t
     assert "Policy gradient is edited" in str(outputs) and "policy_gradient:" not in str(outputs)
     assert float(re.search(r"My rule ends at ([\d.]+)", said["text"])[1]) < 10.6
     assert "image/png" in picture["data"]
-    drawn = (tmp_path / "custom/figures/data/learning_rules.csv").read_text()
+    drawn = (tmp_path / "figures/data/learning_rules.csv").read_text()
     assert "Policy gradient, edited" in drawn and "Paper's rule, edited" not in drawn
 
 
