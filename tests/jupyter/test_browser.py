@@ -169,7 +169,7 @@ def test_the_suggested_edits_of_the_readers_step(page):
 def test_an_edited_rule_keeps_its_settings_and_the_readers_rule_is_drawn(page, tmp_path):
     open_notebook(page, "17_learning_rules", "Does the learning rule matter?")
     change(page, '"rate": 0.01, "decay": 0.8', '"rate": 0.3, "decay": 0.8')
-    change(page, '"rate": 0.05, "decay": 0.9', '"rate": 0.05, "decay": 0.0')
+    change(page, '"rate": 0.05, "decay": 0.9', '"rate": 0.0, "decay": 0.9')  # it learns nothing
     *_, said, picture = outputs = run_all(page)
     assert "Policy gradient is edited" in str(outputs) and "policy_gradient:" not in str(outputs)
     assert float(re.search(r"My rule ends at ([\d.]+)", said["text"])[1]) < 10.6
