@@ -72,10 +72,8 @@ def _parts(value: Any, words: frozenset[str]) -> Any:
         case type() if not is_library(value):
             own = {n: v for n, v in vars(value).items() if n[0] != "_" or inspect.isfunction(v)}
             return value.__bases__, own
-        case _ if hasattr(value, "__wrapped__") and not is_library(
-            value
-        ):  # as under @cache or @njit
-            return [value.__wrapped__]
+        case _ if hasattr(value, "__wrapped__") and not is_library(value):
+            return [value.__wrapped__]  # as under @cache or @njit
         case _ if hasattr(value, "__dict__") and not is_library(type(value)):
             return type(value), vars(value)
     return None

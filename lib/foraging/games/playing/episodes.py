@@ -83,9 +83,8 @@ def play_all(play: Callable[..., Any], count: int, code: Any, program: Program) 
         program.warnings.add(why.args)
         reason, *places = why.args
         slow = mistake(f"This runs as plain Python, hundreds of times slower: {reason}", *places)
-        warnings.warn_explicit(
-            str(slow), UserWarning, "foraging", 0
-        )  # our thread has no user's call
+        # This is a worker's thread, so there is no call of the user's to point to.
+        warnings.warn_explicit(str(slow), UserWarning, "foraging", 0)
     return [*results, play(np.array([span[0] + 1, count]), None)]
 
 
