@@ -64,7 +64,7 @@ lab: install ## Open notebook 00 in JupyterLab: FLAGS="--ip=0.0.0.0 --no-browser
 site: install ## Build the README, the docs and the notebooks into a static site, in build/site/
 	@$(SET_UP) site
 	@rm -rf build/site build/site-work
-	@"$(PY)" tools/website/pages.py build/site-work/pages
+	@PYTHONPATH=tools "$(PY)" tools/website/pages.py build/site-work/pages
 	@"$(PY)" -m sphinx --quiet --fail-on-warning --conf-dir tools/website \
 		--doctree-dir build/site-work/doctrees build/site-work/pages build/site
 	@echo "Open build/site/index.html"

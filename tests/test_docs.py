@@ -5,12 +5,16 @@ import re
 import nbformat
 import pytest
 
+import gallery
+import quoting
 from foraging.studies import store
 from helpers import ROOT
 
 PAGES = [
     ROOT / "README.md",
     ROOT / "CHANGELOG.md",
+    ROOT / "figures/README.md",
+    ROOT / "notebooks/README.md",
     *sorted(ROOT.glob("data/**/README.md")),
     *sorted(ROOT.glob("docs/*.md")),
 ]
@@ -39,6 +43,46 @@ def test_links_lead_to_a_file_and_a_heading(page):
         target = page.parent / file if file else page
         assert target.exists(), link
         assert not anchor or anchor.lower() in anchors(target), link
+
+
+@pytest.mark.parametrize("page", PAGES + NOTEBOOKS, ids=lambda page: page.name)
+def test_a_notebook_that_is_named_is_linked_and_our_run_is_called_ours(page):
+    unlinked = re.sub(r"\[[^]]*\]\([^)]*\)", "", prose(page))
+    assert not re.findall(r"(?i)notebooks? \d\d|published run", unlinked)
+
+
+@pytest.mark.parametrize("page", quoting.pages(ROOT), ids=lambda page: page.name)
+def test_the_generated_parts_are_current(page):
+    assert quoting.filled(page, ROOT) == page.read_text()
+
+
+def test_the_gallery_has_every_figure_and_the_papers_come_first_in_order():
+    text = (ROOT / "figures/README.md").read_text()
+    shown = re.findall(r"!\[.*\]\((\w+)\.png\)", text)
+    assert sorted(shown) == sorted(path.stem for path in ROOT.glob("figures/*.png"))
+    numbers = [name.partition("_")[0].removeprefix("fig") for name in shown[:11]]
+    assert numbers == "1 2 2 3 4 5a 5b 6 7 8 9".split()
+    assert all(f"](data/{path.name})" in text for path in ROOT.glob("figures/data/*.csv"))
+    assert all(figure.caption != figure.name for figure in gallery.figures(ROOT))
+
+
+@pytest.mark.parametrize("number", range(1, 14))
+def test_a_claim_and_its_figures_lead_to_each_other(number):
+    readme, pictures = ((ROOT / name).read_text() for name in ("README.md", "figures/README.md"))
+    (row,) = re.findall(rf"(?m)^\| \*\*{number}\.\*\*.*", readme)
+    to_the_verdict = f"docs/replication.md#claim-{number})"
+    sections = {
+        heading.lower().replace(". ", "-"): text
+        for heading, text in re.findall(r"(?s)\n#+ ([^\n]*)(.*?)(?=\n#|$)", pictures)
+    }
+    anchors = re.findall(r"figures/README.md#([\w-]+)", row)
+    assert to_the_verdict in row and anchors
+    assert all(to_the_verdict in sections[anchor] for anchor in anchors)
+
+
+def test_every_notebook_is_listed():
+    listed = re.findall(r"\]\((\w+\.ipynb)", (ROOT / "notebooks/README.md").read_text())
+    assert sorted(listed) == [path.name for path in NOTEBOOKS]
 
 
 @pytest.fixture

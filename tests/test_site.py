@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import zipfile
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -16,9 +17,13 @@ PAGES = [
     "index",
     "reference",
     "CHANGELOG",
+    "download",
+    "figures/README",
+    "notebooks/README",
     *(f"docs/{page.stem}" for page in sorted(ROOT.glob("docs/*.md"))),
     *(f"notebooks/{page.stem}" for page in sorted(ROOT.glob("notebooks/*.ipynb"))),
 ]
+VERDICT = re.compile(r"^\s*((not )?replicated|undecided)")
 PROSE = """article => {
     const copy = article.cloneNode(true);
     copy.querySelectorAll("pre, code, math").forEach(part => part.remove());
@@ -53,6 +58,48 @@ def test_a_page_is_in_the_navigation_and_reads_well_on_a_phone(phone, name):
     pictures = phone.locator("article img")
     assert pictures.count() == phone.locator("figure > figcaption").count()
     assert all(pictures.evaluate_all("all => all.map(picture => picture.naturalWidth > 0)"))
+    verdicts = phone.locator("td:is(:has(> p > strong), :has(> p > a > strong))", has_text=VERDICT)
+    edges = verdicts.evaluate_all("all => all.map(cell => cell.getBoundingClientRect().right)")
+    assert all(edge <= 390 for edge in edges) and (name != "index" or len(edges) == 13)
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+@pytest.mark.parametrize("name", ["figures/README", "notebooks/04_policies"])
+def test_fig_4_leads_to_its_verdict_and_its_numbers_in_one_click_each(phone, name, width):
+    phone.set_viewport_size({"width": width, "height": 800})
+    phone.goto((SITE / f"{name}.html").as_uri())
+    section = phone.locator("section > section:has(> figure img[alt^='Figure 4'])").last
+    with phone.expect_download() as saved:
+        section.get_by_role("link", name="numbers (CSV)").click()
+    assert saved.value.path().read_bytes() == (ROOT / "figures/data/fig4_policy.csv").read_bytes()
+    section.get_by_role("link", name="claim 3").click()
+    expect(phone.locator("#claim-3").get_by_text("Verdict:")).to_be_in_viewport()
+
+
+def test_the_first_screen_has_the_finding_the_commands_and_fig_3(phone):
+    phone.set_viewport_size({"width": 1280, "height": 900})
+    phone.goto((SITE / "index.html").as_uri())
+    expect(phone.get_by_text("Its central claim holds")).to_be_in_viewport(ratio=1)
+    expect(phone.locator("pre", has_text="make test")).to_be_in_viewport(ratio=1)
+    expect(phone.locator("img[src*='fig3']")).to_be_in_viewport(ratio=1)
+
+
+def test_a_notebook_and_the_whole_project_can_be_downloaded(phone):
+    phone.goto((SITE / "notebooks/04_policies.html").as_uri())
+    with phone.expect_download() as saved:
+        phone.get_by_role("link", name="Download this notebook").click()
+    assert saved.value.path().read_bytes() == (ROOT / "notebooks/04_policies.ipynb").read_bytes()
+    phone.get_by_role("link", name="How to run it").click()
+    with phone.expect_download() as saved:
+        phone.get_by_role("link", name="Download the project").click()
+    packed = {name.partition("/")[2] for name in zipfile.ZipFile(saved.value.path()).namelist()}
+    assert packed == set(subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).split())
+
+
+def test_code_that_draws_is_folded_and_code_that_explains_is_not(phone):
+    phone.goto((SITE / "notebooks/01_model.html").as_uri())
+    expect(phone.locator("pre", has_text="def sketch_flight")).to_be_hidden()
+    expect(phone.locator("pre", has_text="def found_target")).to_be_visible()
 
 
 def test_equations_are_typeset(phone):
@@ -81,6 +128,14 @@ def test_the_reference_has_every_public_name(phone):
     phone.goto((SITE / "reference.html").as_uri())
     entries = phone.locator("dt.sig").evaluate_all("all => all.map(entry => entry.id)")
     assert {f"foraging.{name}" for name in fg.__all__} <= set(entries)
+
+
+def test_the_reference_has_no_method_that_the_docs_do_not_show(phone):
+    phone.goto((SITE / "reference.html").as_uri())
+    methods = phone.locator(".method > dt .descname").all_text_contents()
+    pages = [*ROOT.glob("docs/*.md"), *ROOT.glob("notebooks/*.ipynb")]
+    shown = set(re.findall(r"[.`](\w+)", "".join(page.read_text() for page in pages)))
+    assert "from_step_lengths" in methods and not set(methods) - shown
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,15 @@
 """Publishes the notebooks as they stand: `refresh.py FOLDER [NB]`. `make refresh` runs this.
 
-That is their parameters, outputs and figures, and the tables that the README and the docs quote.
+That is their parameters, outputs and figures, and the generated parts of the other pages.
 """
 
 import json
-import re
 import sys
 from pathlib import Path
 
 import nbformat
 
+import quoting
 from foraging.commands import execution, notebook_files
 from foraging.commands.lab import WIDGET
 from foraging.studies import edits, project
@@ -30,24 +30,6 @@ def keep_outputs(executed: Path, path: Path) -> None:
     write_atomically(path, (nbformat.writes(source) + "\n").encode())
 
 
-def quote_tables(page: Path, tables: Path) -> str:
-    """The page, with tables/NAME.md put between `<!-- table NAME -->` and `<!-- end -->`.
-
-    The rows of further NAMEs go below those of the first.
-    """
-
-    def fill(match: re.Match[str]) -> str:
-        table, *others = ((tables / f"{name}.md").read_text("utf-8") for name in match[1].split())
-        for other in others:
-            _heading, _rule, rows = other.split("\n", 2)
-            table += rows
-        return f"<!-- table {match[1]} -->\n{table}\n<!-- end -->"
-
-    return re.sub(
-        r"<!-- table ([\w ]+) -->\n.*?<!-- end -->", fill, page.read_text("utf-8"), flags=re.S
-    )
-
-
 def refresh(root: Path, only: str | None = None) -> None:
     """Publish all the numbered notebooks, or those whose names begin with `only`."""
     if edit := edits.found():
@@ -60,8 +42,8 @@ def refresh(root: Path, only: str | None = None) -> None:
     execution.execute_together({path: {} for path in paths}, executed, root)
     for path in paths:
         keep_outputs(executed / path.name, path)
-    for page in [*root.glob("README.md"), *root.glob("docs/*.md")]:
-        write_atomically(page, quote_tables(page, root / "figures" / "tables").encode())
+    for page in quoting.pages(root):
+        write_atomically(page, quoting.filled(page, root).encode())
 
 
 if __name__ == "__main__":

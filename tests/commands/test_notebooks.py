@@ -17,7 +17,7 @@ import pytest
 from foraging.commands import cli, execution, notebook_files
 from foraging.studies import project
 from helpers import ROOT, write_notebook
-from refresh import quote_tables, refresh
+from refresh import refresh
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
 COMMAND = [sys.executable, "-m", "foraging.commands.cli", "figures"]
@@ -50,7 +50,7 @@ def test_committed_notebooks_are_executed_and_clean(path):
     assert notebook_files.defaults(path) == project.published_parameters(ROOT)[path.stem]
     assert notebook_files.defaults(path)["preview"] is False
     parameter_lines, *other_lines = (len(cell.source.splitlines()) for cell in code)
-    assert parameter_lines <= 37  # a plain list, which cannot be split
+    assert parameter_lines <= 35  # a plain list, which cannot be split
     assert max(other_lines) <= 30
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     outputs = [output for cell in code for output in cell.outputs]
@@ -99,13 +99,6 @@ def test_the_papers_notebooks_come_first_and_may_run_alone(tmp_path, monkeypatch
     monkeypatch.setattr(execution, "_execute", lambda path, *_: begun.append(path.name[:3]))
     assert order("--paper") == papers
     assert order()[:8] == papers and len(begun) == len(NOTEBOOKS)
-
-
-def test_the_docs_quote_the_current_tables():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        assert quote_tables(page, ROOT / "figures" / "tables") == page.read_text()
-    readme = (ROOT / "README.md").read_text()
-    assert "<!-- table verdicts verdict13 -->" in readme and "|\n| 13 | Policy gradient" in readme
 
 
 @pytest.mark.parametrize(

@@ -168,7 +168,7 @@ def test_the_suggested_edits_of_the_readers_step(page):
 
 def test_an_edited_rule_keeps_its_settings_and_the_readers_rule_is_drawn(page, tmp_path):
     open_notebook(page, "17_learning_rules", "Does the learning rule matter?")
-    change(page, '"rate": 0.01, "decay": 0.8', '"rate": 0.3, "decay": 0.8')
+    change(page, '{"rate": 0.03, "decay": 0.9', '{"rate": 0.3, "decay": 0.9')
     change(page, '"rate": 0.05, "decay": 0.9', '"rate": 0.0, "decay": 0.9')  # it learns nothing
     *_, said, picture = outputs = run_all(page)
     assert "Policy gradient is edited" in str(outputs) and "policy_gradient:" not in str(outputs)
@@ -195,7 +195,7 @@ def test_a_changed_parameter(page, tmp_path):
     execute(page, "notebook:run-all-cells")
     bar = page.get_by_text(re.compile("Computing 2 benchmarks, 10 agents: .*left"))
     expect(bar).to_be_attached(timeout=120_000)
-    missing = re.compile("Missing so far: 2 benchmarks, 10 agents.*published run took")
+    missing = re.compile("Missing so far: 2 benchmarks, 10 agents.*stored run took")
     expect(page.get_by_text(missing)).to_be_attached()
     page.screenshot(path=tmp_path / "progress.png")
     execute(page, "notebook:interrupt-kernel")

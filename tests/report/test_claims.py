@@ -1,5 +1,7 @@
 """Every part of every rule holds on results like the paper's, and fails on others."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,7 +46,7 @@ GOOD = {
     claims.theorem: [(1.01, 0.01), estimates(1, 0.999), estimates(0.99, 0.99)],
     claims.destructive_limit: [estimates(1, 2), estimates(1.001, 2)],
     claims.turning_back: [1.2 * ONES, 2 * ONES],
-    claims.other_rules: [estimates(0.99, 1, 1.02), estimates(0.99, 1.01, 1.01)],
+    claims.policy_gradient: [estimates(-9, 0, 20), estimates(0.99, 1.01, 1.01)],
 }
 SPOILED = [  # the rule, which argument is changed, to what, and the part that then fails
     (claims.inverse, 0, 1e-3, 0),
@@ -74,14 +76,39 @@ SPOILED = [  # the rule, which argument is changed, to what, and the part that t
     (claims.imitation, 2, np.array([1, 2, 3]), 2),
     (claims.exploration, 0, np.array([38, 41, 41]), 0),
     (claims.turning_back, 0, 0.3 * ONES, 0),
-    (claims.other_rules, 0, estimates(0.97, 1, 1.02), 0),
-    (claims.other_rules, 1, estimates(0.99, 0.99, 1.01), 1),
+    (claims.policy_gradient, 0, estimates(-11, 0, 20), 0),
+    (claims.policy_gradient, 1, estimates(0.99, 0.99, 1.01), 1),
 ]
 
 
 @pytest.mark.parametrize("rule", GOOD)
 def test_a_rule_can_pass(rule):
     assert rule(*GOOD[rule]).verdict == "replicated"
+
+
+@pytest.mark.parametrize("rule", GOOD)
+def test_each_test_of_a_rule_has_its_result_and_the_summary_is_short(rule):
+    finding = rule(*GOOD[rule])
+    table = findings.checks({1: finding})
+    assert len(table) in (1, len(finding.parts)) and set(table.Holds) == {"✓"}
+    assert all(table.Test.str.match("[A-Z]")) and all(table["We find"].str.contains(r"\d"))
+    for cell in (finding.paper, finding.brief):
+        assert len(cell.split()) <= 9 and ";" not in cell and cell.count("±") <= 1
+
+
+@given(st.floats(0.01, 3), st.floats(1e-4, 0.1))
+def test_a_ratio_in_words_has_no_minus_sign(ratio, error):
+    words = findings.more_or_less((ratio, error))
+    assert "-" not in words and words.endswith("more" if ratio >= 1 else "less")
+    assert float(words.split()[0]) == pytest.approx(100 * abs(ratio - 1), abs=100 * error)
+
+
+def test_claim_13_is_not_passed_by_a_walker_that_has_learned_nothing():
+    shares = pd.read_csv(ROOT / "figures/tables/learning_rules_shares.md", sep="|")[1:]
+    agents = shares.filter(like="Paper's agents").squeeze().str.split("±", expand=True)
+    share, error = agents.astype(float).to_numpy().T
+    finding = claims.policy_gradient((-share, error), estimates(1.1, 1.1, 1.1))
+    assert finding.brief.endswith("behind") and finding.parts[0] is False
 
 
 @pytest.mark.parametrize(("rule", "index", "value", "part"), SPOILED)
@@ -132,11 +159,11 @@ def test_a_bound_is_rounded_in_its_safe_direction(value, digits):
     assert low - 1e-6 <= value <= high + 1e-6 and high - low < 1.01 * 10**-digits
 
 
-def test_the_published_verdicts_qualify_claims_3_5_and_10():
-    rows = (ROOT / "figures/tables/verdicts.md").read_text().splitlines()[1:]  # the rule is row 0
+def test_the_readme_qualifies_claims_3_5_and_10():
+    remarks = dict(re.findall(r"- \*\*Claim (\d+)\.\*\* (.*)", (ROOT / "README.md").read_text()))
     numbers = pd.read_csv(ROOT / "figures/data/fig3_learning_curves.csv")
     best = numbers[numbers.strategy == "best_agent"]
     clear_leads = (best.relative - 3 * best.relative_sem > 1.005).sum()
-    assert "the direction holds, the size fails" in rows[3]
-    assert f"by over 0.5% at {clear_leads} |" in rows[5] and "in part if a lead must" in rows[5]
-    assert "on the in-reach reading it holds" in rows[10]
+    assert remarks["3"] == "The direction holds, and the size fails."
+    assert f"exceeds 0.5% at {clear_leads} of" in remarks["5"] and "in part" in remarks["5"]
+    assert remarks["10"].startswith("It holds if every miss")

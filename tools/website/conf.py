@@ -16,6 +16,7 @@ myst_heading_anchors = 4  # as on GitHub
 nb_execution_mode = "off"  # the notebooks hold their published outputs
 nb_render_markdown_format = "myst"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
+exclude_patterns = ["downloads"]  # files to save, and no pages
 smartquotes = False  # it would turn the -- of a flag into a dash
 
 default_role = "code"

@@ -5,10 +5,14 @@ import shutil
 import sys
 from pathlib import Path
 
-import nbformat
+import downloads
+import notebook_pages
 
 PROJECT = Path(__file__).resolve().parents[2]
 LINK = re.compile(r"\]\((?!http)([^)#]+)")
+AS_THEY_ARE = ".md", ".ipynb", ".png", ".pdf", ".csv"  # pages, pictures and downloads
+OTHER_PAGES = ["CHANGELOG.md"]
+OTHER_PAGES += [f"{home}/README.md" for home in ("figures", "notebooks", "data", "data/observed")]
 REFERENCE = """\
 Every function and class
 ========================
@@ -17,6 +21,9 @@ These are the docstrings. :doc:`The API page <docs/api>` is the shorter guide.
 
 .. automodule:: foraging
    :members:
+   :exclude-members: check_actions, check_rule, check_world, checked_policy, settings, identity,
+      label, policy_label, fine_print, revision, program, arguments, fields, new_trainee, play,
+      warn_if_edited, of_scores, meals, walker_bytes, cutoff_quantile
 """
 
 
@@ -30,16 +37,21 @@ def contents(caption: str, pages: list[str]) -> str:
     return "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```\n"])
 
 
-def navigation(readme: str) -> str:
-    """The notebooks and the docs, with the names and the order of the README's tables."""
+def navigation() -> str:
+    """The notebooks and the docs, with the names and the order of the tables that list them."""
 
-    def listed(folder: str) -> list[str]:
-        rows = re.findall(rf"(?m)^\| \[([^]]+)\]\(({folder}/\w+)\.\w+\)", readme)
-        return [f"{name} <{page}>" for name, page in rows]
+    def listed(page: str, folder: str) -> list[str]:
+        text = (PROJECT / page).read_text("utf-8")
+        rows = re.findall(rf"(?m)^\| \[([^]]+)\]\((?:{folder}/)?(\w+)\.(?:md|ipynb)\)", text)
+        return [f"{name} <{folder}/{stem}>" for name, stem in rows]
 
+    first = ["Figures <figures/README>", "Verdicts <docs/replication>", "download"]
+    notebooks = ["All notebooks <notebooks/README>", *listed("notebooks/README.md", "notebooks")]
+    docs = [page for page in listed("README.md", "docs") if "replication" not in page]
     return (
-        contents("Notebooks", [*listed("notebooks"), "The template <notebooks/template>"])
-        + contents("Documentation", [*listed("docs"), "reference", "CHANGELOG"])
+        contents("The paper, redone", first)
+        + contents("Notebooks", notebooks)
+        + contents("Documentation", [*docs, "reference", "CHANGELOG"])
         + contents("Data", ["data/README", "data/observed/README"])
     )
 
@@ -49,7 +61,7 @@ def with_pages_for_files(text: str, page: Path, folder: Path) -> str:
 
     def redirected(link: re.Match[str]) -> str:
         file = (page.parent / link[1]).resolve()
-        if file.suffix in (".md", ".ipynb") or not file.is_file():  # Sphinx names a missing one
+        if file.suffix in AS_THEY_ARE or not file.is_file():  # Sphinx names a missing one
             return link[0]
         name = file.relative_to(PROJECT).as_posix()
         language = "python" if file.suffix == ".py" else "text"
@@ -60,28 +72,21 @@ def with_pages_for_files(text: str, page: Path, folder: Path) -> str:
     return LINK.sub(redirected, text)
 
 
-def folded(notebook: Path) -> str:
-    """The notebook, with the code of its set-up, figures and tables folded away."""
-    content = nbformat.read(notebook, as_version=4)
-    for cell in content.cells:
-        shown = {kind for output in cell.get("outputs", []) for kind in output.get("data", {})}
-        is_set_up = cell.cell_type == "code" and "run = Run(" in cell.source
-        if is_set_up or shown & {"image/png", "image/gif", "text/markdown"}:
-            cell.metadata.tags = ["hide-input"]
-    return str(nbformat.writes(content))
-
-
 def gather(folder: Path) -> None:
     shutil.copytree(PROJECT / "figures", folder / "figures", ignore=shutil.ignore_patterns("*.md"))
-    patterns = "docs/*.md", "data/**/README.md", "CHANGELOG.md"
-    for page in (page for pattern in patterns for page in PROJECT.glob(pattern)):
+    for page in [*PROJECT.glob("docs/*.md"), *(PROJECT / name for name in OTHER_PAGES)]:
         text = with_pages_for_files(page.read_text("utf-8"), page, folder)
         write(folder / page.relative_to(PROJECT), text)
     readme = (PROJECT / "README.md").read_text("utf-8")
     first_page = with_pages_for_files(readme, PROJECT / "README.md", folder)
-    write(folder / "index.md", first_page + navigation(readme))
-    for notebook in re.findall(r"\]\((notebooks/\w+\.ipynb)", readme):
-        write(folder / notebook, folded(PROJECT / notebook))
+    first_page = first_page.replace(
+        "a copy of this project", "[a copy of this project](download.md)"
+    )
+    write(folder / "index.md", first_page + navigation())
+    listed = re.findall(r"\]\((\w+\.ipynb)", (PROJECT / "notebooks/README.md").read_text("utf-8"))
+    for name in listed:
+        write(folder / "notebooks" / name, notebook_pages.page(PROJECT / "notebooks" / name))
+    downloads.add(PROJECT, folder)
     write(folder / "reference.rst", REFERENCE)
 
 

@@ -9,7 +9,7 @@ from docutils.utils.math.latex2mathml import tex2mathml
 from sphinx.util import logging
 
 LOG = logging.getLogger(__name__)
-CAPTION = "Figure."  # a paragraph that begins with this is the caption of the picture before it
+CAPTION = re.compile(r"Figure(\.| \d)")  # a paragraph that begins so is the last picture's caption
 FUNCTION = re.compile(r"<mi>(?=[A-Za-z]{2})")  # such as sin, which browsers set without spaces
 # In \frac12 or x^23, LaTeX takes one digit as the argument, and Docutils would take both.
 BARE_DIGIT = re.compile(r"(?:(?<=[_^])|(?<=frac)|(?<=sqrt))\d")
@@ -21,8 +21,8 @@ def attach_captions(app: Any, page: Any, name: str) -> None:
     """Put each picture into a figure, with its caption. A picture without one is a warning."""
     for image in list(page.findall(nodes.image)):
         after = image.next_node(nodes.paragraph, descend=False, ascend=True)
-        if after is None or not after.astext().startswith(CAPTION):
-            warning = f"a picture needs a paragraph after it that begins with **{CAPTION}**"
+        if after is None or not CAPTION.match(after.astext()):
+            warning = "a picture needs a paragraph after it that begins with **Figure.**"
             LOG.warning(warning, location=name)
             continue
         after.parent.remove(after)

@@ -1,7 +1,7 @@
 """The authors' search for a bi-exponential benchmark, played again with their way of scoring.
 
 They use Ray Tune's `BayesOptSearch`, which calls the package bayesian-optimization. The constants
-here are the defaults of those two. `docs/replication.md` says where this optimiser differs.
+here are the defaults of those two. Notebook 09b says where this optimiser differs.
 """
 
 from collections.abc import Callable

@@ -85,7 +85,7 @@ class Run:
         if others:
             say(f"Not a parameter, so of no effect unless a cell reads it: {', '.join(others)}.")
         if self.figures == routing.custom() / "figures":
-            reason = self._stamp() or "Not the published run"
+            reason = self._stamp() or "Not our stored run"
             say(f"{reason}. The figures go to {self._shown(self.figures)}/.")
         if fewer:
             say(f"To be quick and still right, this preview takes only {listed(fewer)}.")
@@ -102,7 +102,7 @@ class Run:
         """Call `request`, which asks studies for results, once, and return what it returns.
 
         Its progress is shown as one piece of work. The first time that results are missing, a line
-        says which, and how long the published run of the notebook took.
+        says which, and how long our stored run of the notebook took.
         """
         return fetching.gather(request, self._tell_time)
 
@@ -122,7 +122,7 @@ class Run:
         record, line = json.loads(TIMES.read_bytes()), f"Missing so far: {missing}."
         if seconds := record["seconds"].get(self._name):
             took = f"{seconds} s" if seconds < 90 else f"{seconds / 60:.0f} min"
-            line += f" From nothing, the published run took {took} on {record['cores']} cores."
+            line += f" From nothing, our stored run took {took} on {record['cores']} cores."
             if seconds >= 90 and not self.is_preview:
                 line += " With preview = True it takes about a minute."
         say(line)
@@ -172,9 +172,9 @@ class Run:
         folder, made = self.figures, item.files(self.figures, self._stamp(item))
         may_replace = self.case is not Case.LIVE or self.parameters.get("figure_dir")
         if _replaces(folder, made) and not may_replace:  # a cell was edited, or run out of order
-            say(f"{item.name} differs from the published one, which stays as it is.")
+            say(f"{item.name} differs from our stored one, which stays as it is.")
             folder = routing.custom() / "figures"
-            made = item.files(folder, "Differs from the published run")
+            made = item.files(folder, "Differs from our stored run")
         replaces = _replaces(folder, made)
         for name, content in new_to(folder, made).items():
             files.write_atomically(folder / name, content)

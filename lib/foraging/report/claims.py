@@ -17,6 +17,7 @@ from .findings import (
     equal,
     exceeds,
     falls_short,
+    more_or_less,
     not_below,
     span,
 )
@@ -26,7 +27,7 @@ EXACT = 1e-9  # smaller errors are those of floating point, and differ between p
 IDENTITY = 0.05  # the resolution for the mean reward, whose step-by-step walks are few
 INITIAL = 0.01  # the paper's turn probability before training
 LONGEST = 40  # the longest step of the paper's agent that starts from 0.5
-SIMILAR = 0.98  # the least ratio of efficiencies that we call similar
+SIMILAR = 10  # percent of the possible gain, by which a similar rule may fall behind
 PLATEAU = [(11, 20), (21, 40), (41, 70), (71, 100)]  # L = 10 is itself the peak at cutoff 10
 
 
@@ -66,96 +67,83 @@ def long_flights(runs: Sequence[xr.Dataset]) -> tuple[int, int]:
 def inverse(round_trip_error: float, p_value: float) -> Finding:
     """From the largest relative error of Eq. 3 then Eq. 5, and a chi-squared test of flights."""
     exact = round_trip_error < EXACT
-    round_trip = "within one part in 10⁹" if exact else f"off by {round_trip_error:.1e}"
+    round_trip = "the same to 9 digits" if exact else f"off by {round_trip_error:.1e}"
     return Finding(
         "A rule for when to turn and a distribution of flight lengths are the same thing",
-        "an exact equivalence",
-        f"round trip {round_trip}; χ² test p = {p_value:.3f}",
-        "The round trip is good to one part in 10⁹; simulated flights pass a χ² test at p > 0.001.",
+        "exactly the same",
+        f"{round_trip}; p = {p_value:.3f}",
+        "A rule that is converted to lengths and back is the same to 9 digits; "
+        "Simulated flights have those lengths, by a χ² test at p > 0.001",
         "01",
         [exact, p_value > 0.001],
-        brief=f"converting there and back is {'exact to 9 digits' if exact else round_trip}",
+        round_trip,
     )
 
 
 def levy_benchmark(
-    beta: Estimate, paper_over_best: Estimate, at_06: Estimate, at_1: Estimate, noise: str = ""
+    beta: Estimate, paper_over_best: Estimate, at_06: Estimate, at_1: Estimate
 ) -> Finding:
     """From our best beta, the score of 0.64 over that of ours, and two ratios of the families."""
     exponent, share, first, second = (with_error(*x) for x in (beta, paper_over_best, at_06, at_1))
+    printed = [*equal(at_06, 0.85, ROUNDING), *equal(at_1, 0.88, ROUNDING)]
     return Finding(
-        "The best Lévy walk's exponent at cutoff 0.6, and its efficiency over the bi-exponential "
-        "walk's at cutoffs 0.6 and 1",
-        "exponent 0.64; 0.85 and 0.88 times as efficient",
-        f"exponent {exponent}, and 0.64 scores {share} of our best; ratios {first} and {second}",
-        "β = 0.64, from a grid with steps of about 0.05, does not score below our best Lévy walk; "
-        "each of the two ratios agrees.",
+        "At small cutoffs the best Lévy walk finds 12 to 15% less than the bi-exponential one",
+        "15% less at cutoff 0.6",
+        f"{share} times as much as our β = {exponent}; {first}; {second}",
+        "At cutoff 0.6 the paper's exponent β = 0.64 finds no less than our best one; "
+        "There the Lévy walk finds 0.85 times as much as the bi-exponential walk; "
+        "At cutoff 1 that ratio is 0.88",
         "02",
-        [
-            *not_below(paper_over_best, 1),
-            *equal(at_06, 0.85, ROUNDING),
-            *equal(at_1, 0.88, ROUNDING),
-        ],
-        noise,
-        brief=f"exponent {exponent}; {first} and {second} times as efficient",
+        [*not_below(paper_over_best, 1), *printed],
+        more_or_less(at_06),
     )
 
 
-def small_cutoff_lead(lead: Estimate, noise: str = "") -> Finding:
+def small_cutoff_lead(lead: Estimate) -> Finding:
     """From the best agent over the best bi-exponential walk at cutoff 0.6."""
-    return Finding(
-        "At cutoff 0.6 the best agent beats the bi-exponential walk",
-        "1.02 times as efficient",
-        with_error(*lead),
-        "The ratio agrees with 1.02.",
-        "04",
-        equal(lead, 1.02, ROUNDING),
-        noise,
+    claim = (
+        "When each search restarts just outside the last target (cutoff 0.6), the best trained "
+        "agent finds 2% more than the bi-exponential walk"
     )
+    rule, parts = "The ratio of their finds is 1.02", equal(lead, 1.02, ROUNDING)
+    return Finding(claim, "2% more", with_error(*lead), rule, "04", parts, more_or_less(lead))
 
 
 def better_benchmark(biexponential_over_levy: Estimate) -> Finding:
     """From a ratio for each cutoff."""
     wins = exceeds(biexponential_over_levy, 1)
     return Finding(
-        "The bi-exponential walk beats the Lévy walk",
+        "The best bi-exponential walk finds more than the best Lévy walk",
         "at every cutoff",
-        f"at {wins.sum()} of {len(wins)}; ratio {ends(biexponential_over_levy)}",
-        "The ratio to the best Lévy walk exceeds 1. Each cutoff is a part.",
+        ends(biexponential_over_levy),
+        "At each cutoff, the ratio of their finds exceeds 1",
         "02",
         above(biexponential_over_levy, 1),
-        brief=f"at {wins.sum()} of {len(wins)} cutoffs",
+        f"at {wins.sum()} of {len(wins)} cutoffs",
     )
 
 
 def agents_win(best: Estimate, mean: Estimate) -> Finding:
     """From the best agent's and the agents' mean ratio to the best benchmark, for each cutoff."""
-    n = len(best[0])
-    wins = exceeds(best, 1)
-    level = ~falls_short(mean, 1)
+    n, wins, level = len(best[0]), exceeds(best, 1), ~falls_short(mean, 1)
     return Finding(
-        "Agents beat both of those walks",
-        "the best agent does at all cutoffs but one",
-        f"best at {wins.sum()} of {n}, ratio {ends(best)}; the mean reaches it at {level.sum()} "
-        f"and beats it at {exceeds(mean, 1).sum()}, ratio {ends(mean)}",
-        "The best agent's ratio exceeds 1 at all cutoffs or all but one; the mean's is not below 1 "
-        "at over half.",
+        "The best trained agent finds more than any Lévy or bi-exponential walk",
+        "at all cutoffs but one",
+        f"at {wins.sum()} of {n}, with ratios of {ends(best)}; "
+        f"at {level.sum()} of {n}, with ratios of {ends(mean)}",
+        "The best agent beats the better of the two tuned walks at all cutoffs, or all but one; "
+        "The agents' mean reaches that walk at over half of the cutoffs",
         "03",
         [enough(above(best, 1), max(1, n - 1)), enough(not_below(mean, 1), n // 2 + 1)],
-        brief=f"the best one does at {wins.sum()} of {n} cutoffs, by up to {_largest_lead(best)}%",
+        f"at {wins.sum()} of {n} cutoffs",
     )
-
-
-def _largest_lead(ratios: Estimate) -> str:
-    top = np.argmax(ratios[0])
-    return with_error(100 * (ratios[0][top] - 1), 100 * ratios[1][top])
 
 
 def peak_at_cutoff(cutoffs: np.ndarray, turn: np.ndarray) -> Finding:
     """From turn probabilities (cutoff, agent, counter) at whole cutoffs."""
     claim = "Agents learn to turn after flying as far as the cutoff, more so at small cutoffs"
     if len(set(cutoffs)) < 2 or turn.shape[1] < 2:
-        return Finding(claim, "at cutoffs 1 to 10", "", "Needs 2 cutoffs and 2 agents.", "04", [])
+        return Finding(claim, "at cutoffs 1 to 10", "", "Needs 2 cutoffs and 2 agents", "04", [])
     highest_counter = turn.mean(axis=1)[:, :30].argmax(axis=1) + 1
     on_cutoff = highest_counter == cutoffs
     heights = turn[np.arange(len(cutoffs)), :, cutoffs - 1]  # (cutoff, agent), at n = cutoff
@@ -169,16 +157,14 @@ def peak_at_cutoff(cutoffs: np.ndarray, turn: np.ndarray) -> Finding:
     return Finding(
         claim,
         "at cutoffs 1 to 10",
-        f"highest there at {on_cutoff.sum()} of {len(cutoffs)}; significant at {raised.sum()}, "
-        f"least so at cutoff {cutoffs[weakest]} with "
-        f"{with_error(height[0][weakest], height[1][weakest])}; "
-        f"slope {with_error(*slope)} per unit of cutoff",
-        "Among n ≤ 30 the agents' mean is highest at the cutoff, for every cutoff; its height "
-        "falls with the cutoff; it exceeds the initial 0.01 at every cutoff, by the standard error "
-        "between agents.",
+        f"at {on_cutoff.sum()} of {len(cutoffs)} cutoffs; a slope of {with_error(*slope)}; "
+        f"at {raised.sum()} of {len(cutoffs)}, and least clearly at cutoff {cutoffs[weakest]}, "
+        f"with {with_error(height[0][weakest], height[1][weakest])}",
+        "Within a flight's first 30 steps, the agents' mean chance to turn peaks at the cutoff; "
+        "That peak falls as the cutoff grows; At every cutoff it exceeds the untrained 0.01",
         "04",
         [on_cutoff.all(), *decided(falls_short(slope, 0), exceeds(slope, 0)), enough(is_raised)],
-        brief=f"clearly so at {(on_cutoff & raised).sum()} of {len(cutoffs)} cutoffs",
+        f"clearly at {(on_cutoff & raised).sum()} of {len(cutoffs)} cutoffs",
     )
 
 
@@ -199,23 +185,23 @@ def long_steps(turn: np.ndarray) -> Finding:
     decay = np.log(level(1001, 1100) / level(1901, 2000)) / 900
     flat = unevenness < 2
     return Finding(
-        "Learned flights of 10 to 100 steps are about equally likely, and very long ones keep the "
-        "untrained chance to turn",
-        "about equally likely; a chance to turn of 0.01 per step",
-        f"over the cutoffs: policy {span(far, 4)}; plateau uneven by a factor "
-        f"{span(unevenness, 1)} (below 2 at {flat.sum()} of {len(flat)}); rise × {span(rise, 1)}; "
-        f"decay rate {span(decay, 4)}",
-        "At every cutoff: the mean policy over n = 1,000 to 2,000 is within 10% of 0.01; the means "
-        "of the median Pr(L) over 11–20, 21–40, 41–70 and 71–100 lie within a factor 2; it later "
-        "reaches twice that plateau; its decay rate from 1,000 to 2,000 is within 10% of 0.01.",
-        "04, 05",
+        "Trained agents make flights of 10 to 100 steps about equally often, and learn nothing "
+        "about far longer ones",
+        "about equally often",
+        f"{span(far, 4)}; a factor {span(unevenness, 1)}, which is below 2 at {flat.sum()} of "
+        f"{len(flat)} cutoffs; {span(rise, 1)} times; {span(decay, 4)}",
+        "From 1,000 to 2,000 steps, the chance to turn is within 10% of the untrained 0.01; "
+        "The lengths 11–20, 21–40, 41–70 and 71–100 are equally likely, within a factor 2; "
+        "Some longer flights are twice as likely as those; "
+        "From 1,000 to 2,000 steps, flights get rarer at a rate within 10% of 0.01",
+        "05",
         [
             np.all(abs(far / INITIAL - 1) < 0.1),
             flat.all(),
             np.all(rise > 2),
             np.all(abs(decay / INITIAL - 1) < 0.1),
         ],
-        brief=f"unequal by a factor {span(unevenness, 1)}; a chance to turn of {span(far, 4)}",
+        f"within a factor {at_most(unevenness.max(), 1)}",
     )
 
 
@@ -229,22 +215,20 @@ def imitation(
     beyond: its turn probabilities from L_max on, in any shape.
     """
     rms, error = root_mean_square(residuals)
-    ours = (
-        f"residuals {with_error(rms, error)} sampling errors; turns at least "
-        f"{at_least(bends.min(), 0)} times as often just below L_max; "
-        f"relative shifts {', '.join(f'{shift:.3g}' for shift in shifts)}; "
-        f"{span(beyond, 3)} from L_max on"
-    )
-    rule = (
-        "The residuals' root mean square is below 1.2 sampling errors; just below each L_max the "
-        "pupil turns at least twice as often as the full expert; its shift at n ≤ 20 falls as "
-        "L_max grows; from L_max on it is back within 0.001 of its initial 0.5."
-    )
     is_back = np.all(abs(beyond - 0.5) < 0.001)
-    parts = [rms < 1.2, np.all(bends > 2), np.all(np.diff(shifts) < 0), is_back]
-    claim = "An agent can copy either walk from examples, but not flights that it is never shown"
-    brief = f"the copies are off by {with_error(rms, error)} times their sampling error"
-    return Finding(claim, "the copies match", ours, rule, "06, 07", parts, brief=brief)
+    return Finding(
+        "An agent that is rewarded for copying a Lévy or a bi-exponential walk learns that walk",
+        "a near-perfect copy",
+        f"{with_error(rms, error)}; at least {at_least(bends.min(), 0)} times; relative errors "
+        f"of {', '.join(f'{shift:.3g}' for shift in shifts)}; {span(beyond, 3)}",
+        "The copy misses its model by under 1.2 sampling errors, as a root mean square; "
+        "If it sees no flight beyond some limit, it turns at least twice too often just below it; "
+        "Its first 20 steps get more faithful as that limit grows; "
+        "Beyond the limit it keeps its untrained chance to turn, 0.5, within 0.001",
+        "06, 07",
+        [rms < 1.2, np.all(bends > 2), np.all(np.diff(shifts) < 0), is_back],
+        "as near as its examples allow" if rms < 1.2 else "further off than by chance",
+    )
 
 
 def exploration(last_episode: np.ndarray, ever: np.ndarray, beyond: tuple[int, int]) -> Finding:
@@ -253,36 +237,33 @@ def exploration(last_episode: np.ndarray, ever: np.ndarray, beyond: tuple[int, i
     beyond: the flights in all training that passed 40 steps, and all flights.
     """
     within, share = last_episode <= LONGEST, at_most(100 * beyond[0] / beyond[1], 4)
-    ours = (
-        f"none for {within.sum()} of {len(within)} agents (longest "
-        f"{', '.join(map(str, last_episode))}); in all training the longest is {ever.max()}, "
-        f"and {beyond[0]:,} of {beyond[1]:,} flights pass 40 (at most {share}%)"
-    )
+    count = f"true for {within.sum()} of {len(within)} agents"
     return Finding(
         "An agent that starts out turning half the time never gets to long flights",
-        "none over 40 steps, for one agent",
-        ours,
-        "The paper's one agent is a typical one: at least half of ours make no step beyond 40 in "
-        "the single episodes that we show, which include the last. We chose the half after seeing "
-        "the data.",
+        "none over 40 steps",
+        f"{count}, and the longest flight there has {last_episode.max()} steps. In all "
+        f"training it has {ever.max()}, and at most {share}% of the flights pass 40",
+        "In the single episodes that we show, which include the last, at least half of our agents "
+        "make no flight over 40 steps. We chose the half after seeing the data",
         "07",
         [within.mean() >= 0.5],
-        brief=f"none over 40 steps for {within.sum()} of {len(within)} agents, "
-        f"and none over {last_episode.max()} for any, in the episodes that we show",
+        count,
     )
 
 
 def turning_back(turn: np.ndarray, in_reach: np.ndarray) -> Finding:
     """From p_turn / p_straight and p_in_reach / p_straight, for each cutoff and detection rule."""
     return Finding(
-        "A miss and then a turn is likelier to find the last target again than a straight hit",
-        "likelier, at cutoffs 1 to 10",
-        f"p↻/p↑ is {span(turn, 3)}; in reach/p↑ is {span(in_reach, 3)} (quadrature)",
-        "p↻, as the paper defines it, exceeds p↑. Each cutoff under each detection rule is a part.",
+        "The walker finds its last target again more often in the step after a turn than on its "
+        "first straight flight",
+        "more often",
+        f"{span(turn, 3)} times as likely. A miss that ends within one step of the target is "
+        f"{span(in_reach, 3)} times as likely",
+        "At each cutoff from 1 to 10 and under both detection rules, to miss and then hit with one "
+        "step in a random direction is likelier than to hit at once",
         "08",
         turn.ravel() > 1,
-        brief=f"{span(turn, 2)} times as likely; a miss that ends in reach, where some turn would "
-        f"hit, is {span(in_reach, 2)} times as likely",
+        f"at most {at_most(turn.max(), 2)} times as often",
     )
 
 
@@ -291,52 +272,47 @@ def theorem(reward_over_efficiency: Estimate, best: Estimate, mean: Estimate) ->
     reached = ~falls_short(best, 1)
     return Finding(
         "The agent's mean reward is its efficiency, so learning leads to the best strategy",
-        "proved as a theorem",
-        f"reward/efficiency {with_error(*reward_over_efficiency)}; best agent/optimum "
-        f"{ends(best)}, level at {reached.sum()} of {len(reached)}; mean/optimum {ends(mean)}",
-        "The mean reward of a walker that decides at every step agrees with the engine's "
-        "efficiency; after the paper's training the best agent is not below our optimum at any "
-        "cutoff.",
+        "a theorem",
+        f"a ratio of {with_error(*reward_over_efficiency)}; at {reached.sum()} of {len(reached)}, "
+        f"with ratios of {ends(best)}, and {ends(mean)} for the agents' mean",
+        "The mean reward of a walker that decides at every step equals its efficiency; "
+        "After the paper's training, the best agent reaches our optimum at every cutoff",
         "09, 10",
         [*equal(reward_over_efficiency, 1, resolution=IDENTITY), enough(not_below(best, 1))],
-        brief=f"reward over efficiency is {with_error(*reward_over_efficiency)}; the best agents "
-        f"end at {ends(best)} of the optimum",
+        f"at least {at_least(100 * np.min(best[0]), 0)}% of the best",
     )
 
 
 def destructive_limit(far: Estimate, destructive: Estimate) -> Finding:
     """From the efficiencies of some policies at a very large cutoff, and in destructive search."""
-    differences = far[0] - destructive[0], np.hypot(far[1], destructive[1])
-    ratios = far[0] / destructive[0], differences[1] / destructive[0]
+    ratios = far[0] / destructive[0], np.hypot(far[1], destructive[1]) / destructive[0]
     same_order = np.array_equal(np.argsort(far[0]), np.argsort(destructive[0]))
-    ranking = "rank alike" if same_order else "rank differently"
-    are_equal = equal(ratios, 1)
+    widest = np.argmax(abs(ratios[0] - 1))
     return Finding(
-        "A very large cutoff is the same as targets that are eaten",
-        "the same, in an endless plane",
-        f"{len(are_equal)} policies {ranking}; "
-        f"efficiency ratios {ends(ratios)}, equal for {are_equal.count(True)}",
-        "The policies rank in the same order in both worlds; each has the same efficiency in both.",
+        "Restarting very far from a target is the same as eating it up",
+        "the same finds",
+        f"{len(far[0])} walks rank {'alike' if same_order else 'differently'}; {ends(ratios)}",
+        "Walks rank in the same order in both worlds; For each, the ratio of its finds is 1",
         "09, 11",
-        [same_order, enough(are_equal)],
-        brief=f"strategies {ranking}, and their efficiencies are {ends(ratios)} times as high",
+        [same_order, enough(equal(ratios, 1))],
+        f"up to {more_or_less((ratios[0][widest], ratios[1][widest]))}",
     )
 
 
-def other_rules(over_papers_rule: Estimate, over_benchmark: Estimate) -> Finding:
-    """From the policy gradient's mean efficiency over those of two others, at each cutoff."""
-    similar = decided(exceeds(over_papers_rule, SIMILAR), falls_short(over_papers_rule, SIMILAR))
-    wins = above(over_benchmark, 1)
-    count = f"{wins.count(True)} of {len(wins)} cutoffs"
+def policy_gradient(ahead_of_the_agents: Estimate, over_benchmark: Estimate) -> Finding:
+    """From its lead over the paper's agents in percent of the possible gain, for each cutoff."""
+    similar = above(ahead_of_the_agents, -SIMILAR, resolution=0)
+    wins, n = above(over_benchmark, 1), len(similar)
+    worst, error = min(zip(*ahead_of_the_agents))
+    side = "ahead" if worst > 0 else "behind"
     return Finding(
-        "Policy gradient gives results similar to those of the paper's learning rule",
-        "expected, and not tried",
-        f"policy gradient/paper's rule {ends(over_papers_rule)}; policy gradient/best benchmark "
-        f"{ends(over_benchmark)}, ahead at {count}",
-        f"With the same percepts, tuning and training, its agents' mean exceeds {SIMILAR} of that "
-        "of the paper's rule at every cutoff; it beats the best benchmark at all cutoffs or all "
-        "but one, as in claim 5. We chose this rule after a pilot run at cutoff 3.",
+        "Another learning rule, policy gradient, would do about as well as the paper's",
+        "expected, not tried",
+        f"surely at {similar.count(True)} of {n}, with leads of {ends(ahead_of_the_agents)}%; "
+        f"at {wins.count(True)} of {n}, with ratios of {ends(over_benchmark)}",
+        f"At every cutoff it is less than {SIMILAR}% of the possible gain behind the paper's own "
+        "agents; Its mean beats both tuned walks at all cutoffs, or all but one",
         "17",
-        [enough(similar), enough(wins, max(1, len(wins) - 1))],
-        brief=f"{ends(over_papers_rule)} times as efficient; it beats both walks at {count}",
+        [enough(similar), enough(wins, max(1, n - 1))],
+        f"at worst {with_error(abs(worst), error)}% of the gain {side}",
     )

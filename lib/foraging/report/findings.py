@@ -6,7 +6,7 @@ otherwise undecided. A difference counts when it exceeds three standard errors. 
 (value, sem) pairs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,10 +24,9 @@ RESOLUTION = 0.01  # of a ratio: errors are too wide if they could hide a differ
 
 @dataclass(frozen=True)
 class Finding:
-    """One row of the report. `parts` says which parts of the `rule` hold.
+    """One claim. `rule` and `ours` have a phrase for each of its `parts`, with "; " between.
 
-    noise: whether the paper's value lies within the noise of the authors' way of scoring.
-    brief: our value in a few plain words.
+    One phrase may also stand for all parts. `brief` is our result in a few plain words.
     """
 
     claim: str
@@ -36,7 +35,6 @@ class Finding:
     rule: str
     notebook: str
     parts: list[Any] | np.ndarray
-    noise: str = ""
     brief: str = ""
 
     @property
@@ -61,13 +59,22 @@ def report(findings: Sequence[Finding], prefix: str = "") -> pd.DataFrame:
             "Ours": finding.ours,
             "Ours in brief": finding.brief or finding.ours,
             "Verdict": f"**{finding.verdict}**",
-            "Within the authors' noise?": finding.noise,
             "Notebook": finding.notebook,
             "Rule": finding.rule,
             "Parts that hold": "".join(map(_mark, finding.parts)),
         }
         for number, finding in enumerate(findings, 1)
     )
+
+
+def checks(findings: Mapping[int, Finding]) -> pd.DataFrame:
+    """A row for each phrase of the rules of these numbered claims."""
+    rows = []
+    for number, finding in sorted(findings.items()):
+        rules, marks = finding.rule.split("; "), list(map(_mark, finding.parts))
+        marks = marks if len(rules) > 1 else ["".join(sorted(set(marks)))]
+        rows += [(number, *row) for row in zip(rules, finding.ours.split("; "), marks, strict=True)]
+    return pd.DataFrame(rows, columns=["#", "Test", "We find", "Holds"])
 
 
 def _mark(part: Any) -> str:
@@ -126,6 +133,12 @@ def ends(ours: Estimate) -> str:
     values, errors = map(np.ravel, ours)
     extremes = dict.fromkeys([values.argmin(), values.argmax()])
     return " to ".join(with_error(values[i], errors[i]) for i in extremes)
+
+
+def more_or_less(ratio: Estimate) -> str:
+    """A ratio in words, such as "2.0 ± 0.1% less"."""
+    difference = with_error(100 * abs(ratio[0] - 1), 100 * ratio[1])
+    return f"{difference}% {'more' if ratio[0] >= 1 else 'less'}"
 
 
 def span(values: Any, digits: int) -> str:
