@@ -3,7 +3,10 @@
 import re
 import subprocess
 import sys
+import threading
 import zipfile
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -58,7 +61,7 @@ def test_a_page_is_in_the_navigation_and_reads_well_on_a_phone(phone, name):
     pictures = phone.locator("article img")
     assert pictures.count() == phone.locator("figure > figcaption").count()
     assert all(pictures.evaluate_all("all => all.map(picture => picture.naturalWidth > 0)"))
-    verdicts = phone.locator("td:is(:has(> p > strong), :has(> p > a > strong))", has_text=VERDICT)
+    verdicts = phone.locator("td:has(strong)", has_text=VERDICT)
     edges = verdicts.evaluate_all("all => all.map(cell => cell.getBoundingClientRect().right)")
     assert all(edge <= 390 for edge in edges) and (name != "index" or len(edges) == 13)
 
@@ -68,11 +71,12 @@ def test_a_page_is_in_the_navigation_and_reads_well_on_a_phone(phone, name):
 def test_fig_4_leads_to_its_verdict_and_its_numbers_in_one_click_each(phone, name, width):
     phone.set_viewport_size({"width": width, "height": 800})
     phone.goto((SITE / f"{name}.html").as_uri())
-    section = phone.locator("section > section:has(> figure img[alt^='Figure 4'])").last
+    section = phone.locator("section:has(figure img[alt^='Figure 4'])").last
+    below = section.locator("figcaption, ul")
     with phone.expect_download() as saved:
-        section.get_by_role("link", name="numbers (CSV)").click()
+        below.get_by_role("link", name="numbers (CSV)").click()
     assert saved.value.path().read_bytes() == (ROOT / "figures/data/fig4_policy.csv").read_bytes()
-    section.get_by_role("link", name="claim 3").click()
+    below.get_by_role("link", name="claim 3").click()
     expect(phone.locator("#claim-3").get_by_text("Verdict:")).to_be_in_viewport()
 
 
@@ -84,14 +88,25 @@ def test_the_first_screen_has_the_finding_the_commands_and_fig_3(phone):
     expect(phone.locator("img[src*='fig3']")).to_be_in_viewport(ratio=1)
 
 
-def test_a_notebook_and_the_whole_project_can_be_downloaded(phone):
-    phone.goto((SITE / "notebooks/04_policies.html").as_uri())
-    with phone.expect_download() as saved:
-        phone.get_by_role("link", name="Download this notebook").click()
+@pytest.fixture
+def served(browser):
+    """A window on the site as a web server has it. From a folder, a notebook opens as text."""
+    files = partial(SimpleHTTPRequestHandler, directory=SITE)
+    with ThreadingHTTPServer(("127.0.0.1", 0), files) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        with browser.new_page(base_url=f"http://127.0.0.1:{server.server_port}") as page:
+            yield page
+        server.shutdown()
+
+
+def test_a_notebook_and_the_whole_project_can_be_downloaded(served):
+    served.goto("notebooks/04_policies.html")
+    with served.expect_download() as saved:
+        served.get_by_role("link", name="Download this notebook").click()
     assert saved.value.path().read_bytes() == (ROOT / "notebooks/04_policies.ipynb").read_bytes()
-    phone.get_by_role("link", name="How to run it").click()
-    with phone.expect_download() as saved:
-        phone.get_by_role("link", name="Download the project").click()
+    served.get_by_role("link", name="How to run it").click()
+    with served.expect_download() as saved:
+        served.get_by_role("link", name="Download the project").click()
     packed = {name.partition("/")[2] for name in zipfile.ZipFile(saved.value.path()).namelist()}
     assert packed == set(subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).split())
 

@@ -11,6 +11,8 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import psutil
 import pytest
 
@@ -78,6 +80,20 @@ def test_the_template_runs_as_it_is_and_a_copy_is_published_without_an_edit(
         page.unlink()
     refresh(tmp_path, "50")
     assert (tmp_path / "figures/data/my_lead.csv").read_text() == numbers
+
+
+@pytest.mark.slow
+def test_between_whole_cutoffs_notebooks_04_and_08_give_one_second_chance(
+    tmp_path, no_copy_of_the_data
+):
+    tiny = ["walks=2", "steps=100", "agents=2", "episodes=2", "samples=4"]
+    cli.main(["figures", str(tmp_path), "--only", "04", "--set", "cutoffs=[2.5]", *tiny])
+    cli.main(["figures", str(tmp_path), "--only", "08", "--set", "cutoffs=[2.5]"])
+    numbers = tmp_path / "custom/figures/data"
+    (in_04,) = pd.read_csv(numbers / "fig5a_policies.csv").second_chance.dropna()
+    in_08 = pd.read_csv(numbers / "fig9_geometry.csv", index_col=["detection", "outcome"]).exact
+    assert in_04 == in_08["sweep", "turn"] == pytest.approx(0.0082, abs=1e-4)
+    assert in_08["sweep", "straight"] == pytest.approx(np.arcsin(0.5 / 2.5) / np.pi, rel=1e-5)
 
 
 def test_a_number_selects_the_notebooks_that_share_it():

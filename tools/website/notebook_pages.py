@@ -9,7 +9,8 @@ import nbformat
 
 import gallery
 
-DRAWS = re.compile(r"\b(ax|axes|plt|figure|panels)\b|[\"'](color|marker)[\"']|style\.LOOKS")
+DRAWS = re.compile(r"\b(ax|plt|figure|panels)\b|\"marker\":|\"linewidth\":")
+TEACHES = re.compile(r"def \w+\([sm],")  # a game's step, or a part of a learning rule
 
 
 def _folded_as(cell: Any) -> str:
@@ -19,6 +20,8 @@ def _folded_as(cell: Any) -> str:
         return "the parameters"
     if "run = Run(" in cell.source:
         return "the set-up"
+    if TEACHES.search(cell.source):
+        return ""
     if DRAWS.search(cell.source) or shown & {"image/png", "image/gif"}:
         return "the code that draws"
     return "the code of this table" if "text/markdown" in shown else ""

@@ -40,18 +40,19 @@ def contents(caption: str, pages: list[str]) -> str:
 def navigation() -> str:
     """The notebooks and the docs, with the names and the order of the tables that list them."""
 
-    def listed(page: str, folder: str) -> list[str]:
-        text = (PROJECT / page).read_text("utf-8")
-        rows = re.findall(rf"(?m)^\| \[([^]]+)\]\((?:{folder}/)?(\w+)\.(?:md|ipynb)\)", text)
-        return [f"{name} <{folder}/{stem}>" for name, stem in rows]
+    def listed(table: str, folder: str) -> list[str]:
+        rows = re.findall(
+            r"(?m)^\| \[([^]]+)\]\(([\w/]+)\.\w+\)", (PROJECT / table).read_text("utf-8")
+        )
+        return [f"{name} <{folder}{page}>" for name, page in rows]
 
     first = ["Figures <figures/README>", "Verdicts <docs/replication>", "download"]
-    notebooks = ["All notebooks <notebooks/README>", *listed("notebooks/README.md", "notebooks")]
-    docs = [page for page in listed("README.md", "docs") if "replication" not in page]
+    notebooks = ["All notebooks <notebooks/README>", *listed("notebooks/README.md", "notebooks/")]
+    docs = [page for page in listed("README.md", "") if "docs/replication" not in page]
     return (
         contents("The paper, redone", first)
         + contents("Notebooks", notebooks)
-        + contents("Documentation", [*docs, "reference", "CHANGELOG"])
+        + contents("Documentation", [*docs, "reference"])
         + contents("Data", ["data/README", "data/observed/README"])
     )
 
@@ -61,6 +62,8 @@ def with_pages_for_files(text: str, page: Path, folder: Path) -> str:
 
     def redirected(link: re.Match[str]) -> str:
         file = (page.parent / link[1]).resolve()
+        if file == PROJECT / "README.md":
+            return link[0].replace("README", "index")
         if file.suffix in AS_THEY_ARE or not file.is_file():  # Sphinx names a missing one
             return link[0]
         name = file.relative_to(PROJECT).as_posix()

@@ -143,7 +143,8 @@ def peak_at_cutoff(cutoffs: np.ndarray, turn: np.ndarray) -> Finding:
     """From turn probabilities (cutoff, agent, counter) at whole cutoffs."""
     claim = "Agents learn to turn after flying as far as the cutoff, more so at small cutoffs"
     if len(set(cutoffs)) < 2 or turn.shape[1] < 2:
-        return Finding(claim, "at cutoffs 1 to 10", "", "Needs 2 cutoffs and 2 agents", "04", [])
+        needs = "Two whole cutoffs and two agents are there to compare"
+        return Finding(claim, "at cutoffs 1 to 10", "too few cases", needs, "04", [])
     highest_counter = turn.mean(axis=1)[:, :30].argmax(axis=1) + 1
     on_cutoff = highest_counter == cutoffs
     heights = turn[np.arange(len(cutoffs)), :, cutoffs - 1]  # (cutoff, agent), at n = cutoff
