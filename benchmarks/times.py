@@ -64,7 +64,7 @@ def run(path: Path, settings: dict[str, Any]) -> None:
     code = [cell.source for cell in notebook_files.read(path).cells if cell.cell_type == "code"]
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
         for number, source in enumerate(code):
-            if "fg.explore(" not in source:
+            if not source.startswith("explorer"):
                 shell.run_cell(source).raise_error()
             if number == 0:  # the cell of parameters
                 shell.user_ns.update(settings)

@@ -28,7 +28,7 @@ QUICK = {
     "exploration_episodes": 3000,
     "repeats": 10,
     "learners": 2,
-    "tuning_episodes": 20,
+    "short_episodes": 20,
     "tuning_learners": 1,
     "curve_walks": 20,
     "score_walks": 20,
