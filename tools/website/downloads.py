@@ -5,12 +5,17 @@ import zipfile
 from pathlib import Path
 
 FOLDER = "learned-foraging"
-PARTS = [
-    *".ci .gitignore CHANGELOG.md CITATION.cff LICENSE Makefile README.md".split(),
-    *"constraints.txt environment.yml pyproject.toml".split(),
-    *"benchmarks data docs figures lib notebooks tests tools".split(),
+# Not whole folders, since people keep their own tracks and notebooks there, and a site is public.
+PACKED = [
+    *".ci/run .gitignore CHANGELOG.md CITATION.cff LICENSE Makefile README.md".split(),
+    *"constraints.txt environment.yml pyproject.toml docs/*.md".split(),
+    *"notebooks/README.md notebooks/published.json".split(),
+    *"data/**/README.md data/*/*.nc data/observed/albatrosses.*".split(),
+    *"figures/**/*.md figures/*.png figures/*.pdf figures/data/*.csv".split(),
+    *"benchmarks/*.py lib/**/*.py lib/**/*.json tools/**/*.py tools/website/site.css".split(),
+    *"tests/**/*.py tests/observed/tracks/* tests/released/README.md".split(),
+    *"tests/released/**/*.nc tests/released/*/*.json".split(),
 ]
-CACHES = {"__pycache__", ".ipynb_checkpoints"}
 PAGE = f"""\
 # Download and run
 
@@ -32,16 +37,15 @@ make lab       # opens the notebooks in JupyterLab
 """
 
 
-def add(project: Path, folder: Path) -> None:
+def add(project: Path, notebooks: list[Path], folder: Path) -> None:
     """Put the files in `folder`/downloads, and their page beside that."""
-    ignored = shutil.ignore_patterns("*.md", "*.json", *CACHES)
-    shutil.copytree(project / "notebooks", folder / "downloads", ignore=ignored)
     path = folder / "downloads" / f"{FOLDER}.zip"
+    path.parent.mkdir()
+    for notebook in notebooks:
+        shutil.copy(notebook, path.parent)
+    files = {*notebooks, *(file for pattern in PACKED for file in project.glob(pattern))}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-        for part in (project / name for name in PARTS):
-            for file in sorted([part, *part.rglob("*")]):
-                name = file.relative_to(project)
-                if file.is_file() and CACHES.isdisjoint(name.parts):
-                    archive.write(file, FOLDER / name)
+        for file in sorted(files):
+            archive.write(file, FOLDER / file.relative_to(project))
     page = PAGE.format(megabytes=path.stat().st_size / 1e6)
     (folder / "download.md").write_text(page, "utf-8")

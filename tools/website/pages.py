@@ -87,9 +87,10 @@ def gather(folder: Path) -> None:
     )
     write(folder / "index.md", first_page + navigation())
     listed = re.findall(r"\]\((\w+\.ipynb)", (PROJECT / "notebooks/README.md").read_text("utf-8"))
-    for name in listed:
-        write(folder / "notebooks" / name, notebook_pages.page(PROJECT / "notebooks" / name))
-    downloads.add(PROJECT, folder)
+    notebooks = [PROJECT / "notebooks" / name for name in listed]
+    for notebook in notebooks:
+        write(folder / "notebooks" / notebook.name, notebook_pages.page(notebook))
+    downloads.add(PROJECT, notebooks, folder)
     write(folder / "reference.rst", REFERENCE)
 
 
