@@ -39,8 +39,8 @@ def pairs(preview: Any, full: Any) -> list[Pair]:
     found: list[Pair] = []
     for ours, theirs in zip(_texts(preview), _texts(full), strict=True):
         found += _in_lines(ours, theirs)
-        tables = _tables(theirs)
-        for table in _tables(ours):
+        tables = tables_in(theirs)
+        for table in tables_in(ours):
             if alike := [other for other in tables if other[0][0] == table[0][0]]:
                 tables.remove(alike[0])
                 found += _in_tables(table, alike[0])
@@ -61,7 +61,7 @@ def _text(output: Any) -> str:
     return data.get("text/markdown") or data.get("text/plain", "")
 
 
-def _tables(text: str) -> list[Table]:
+def tables_in(text: str) -> list[Table]:
     """The Markdown tables in a text, each as its heading and its rows."""
     tables = []
     for block in re.findall(r"(?:^\|.*\n?)+", text, flags=re.M):

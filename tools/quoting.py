@@ -26,18 +26,20 @@ def pages(root: Path) -> list[Path]:
 
 def filled(page: Path, root: Path) -> str:
     """The page, with its generated parts up to date."""
+    text = page.read_text("utf-8")
+    needs_figures = any(kind != "table" for kind, _ in BLOCK.findall(text))
+    figures = gallery.figures(root) if needs_figures else []  # which reads every notebook
 
     def fill(block: re.Match[str]) -> str:
-        text = _generated(root, block[1], block[2].strip())
-        return f"<!-- {block[1]}{block[2]} -->\n{_seen_from(page, root, text)}\n<!-- end -->"
+        part = _generated(root, figures, block[1], block[2].strip())
+        return f"<!-- {block[1]}{block[2]} -->\n{_seen_from(page, root, part)}\n<!-- end -->"
 
-    return BLOCK.sub(fill, page.read_text("utf-8"))
+    return BLOCK.sub(fill, text)
 
 
-def _generated(root: Path, kind: str, argument: str) -> str:
+def _generated(root: Path, figures: list[gallery.Figure], kind: str, argument: str) -> str:
     if kind == "table":
         return (root / "figures" / "tables" / f"{argument}.md").read_text("utf-8")
-    figures = gallery.figures(root)
     if kind == "gallery":
         return gallery.page(root, figures, verdicts.claims(root))
     if kind == "verdicts":

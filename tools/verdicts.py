@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from agreement import tables_in
 from foraging.commands import notebook_files
 from gallery import Figure, notebook_link
 
@@ -11,8 +12,8 @@ Row = dict[str, str]
 def _rows(root: Path, *names: str) -> list[Row]:
     rows = []
     for name in names:
-        lines = (root / "figures" / "tables" / f"{name}.md").read_text("utf-8").splitlines()
-        heading, _rule, *cells = (line[2:-2].split(" | ") for line in lines)
+        text = (root / "figures" / "tables" / f"{name}.md").read_text("utf-8")
+        heading, *cells = tables_in(text)[0]
         rows += [dict(zip(heading, row, strict=True)) for row in cells]
     return rows
 
