@@ -1,6 +1,7 @@
 """What tests in several folders need."""
 
 import os
+import re
 import shutil
 import sys
 from contextlib import contextmanager
@@ -32,6 +33,14 @@ def launch_chromium(playwright):
     chromium = next(filter(None, map(shutil.which, names)), None)
     assert chromium, "install Chromium, or name it in the variable CHROMIUM"
     return playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+
+
+def prose(page):
+    """The Markdown of a page or a notebook, without its blocks of code."""
+    if page.suffix == ".ipynb":
+        cells = nbformat.read(page, 4).cells
+        return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    return re.sub(r"(?s)```.*?```", "", page.read_text())
 
 
 def code_of(notebook):

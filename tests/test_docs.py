@@ -2,13 +2,12 @@
 
 import re
 
-import nbformat
 import pytest
 
 import gallery
 import quoting
 from foraging.studies import store
-from helpers import ROOT
+from helpers import ROOT, prose
 
 PAGES = [
     ROOT / "README.md",
@@ -20,14 +19,6 @@ PAGES = [
 ]
 ON_DATA = ROOT / "docs/data.md"
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
-
-
-def prose(page):
-    """The Markdown of a page or a notebook, without its blocks of code."""
-    if page.suffix == ".ipynb":
-        cells = nbformat.read(page, 4).cells
-        return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    return re.sub(r"(?s)```.*?```", "", page.read_text())
 
 
 def anchors(page):

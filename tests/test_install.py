@@ -1,19 +1,29 @@
 """The package outside the checkout: from a wheel and from a git URL (which installs HEAD)."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from helpers import ROOT
+from helpers import ROOT, prose
 
 pytestmark = [pytest.mark.install, pytest.mark.timeout(1800)]  # downloads can be slow
+TO_A_FILE = r"\]\((?!http|\.\./lib/)([^)#]+)"
 
 
 def names(folder):
     return {path.relative_to(folder) for path in folder.rglob("*.*")}
+
+
+def dead_links(folder):
+    """Those of the pages and notebooks, apart from links into the source code."""
+    pages = [*folder.rglob("*.md"), *folder.glob("notebooks/*.ipynb")]
+    links = ((page, link) for page in pages for link in re.findall(TO_A_FILE, prose(page)))
+    return [(page.name, link) for page, link in links if not (page.parent / link).exists()]
 
 
 def assert_stamped_and_with_numbers(figures):
@@ -45,7 +55,8 @@ def test_an_installed_package_regenerates_the_figures(route, tmp_path):
     flags = ["--quick", "--set", "seed=2**32"] if route == "git" else []
     run(foraging, "figures", folder, *flags)
     made = folder / ("quick/figures" if flags else "figures")
-    assert names(made) == names(ROOT / "figures")
+    gallery = {Path("README.md")} if flags else set()  # it does not describe a reduced scale
+    assert names(made) == names(ROOT / "figures") - gallery
     for path in ROOT.glob("notebooks/*.ipynb"):
         assert (folder / "notebooks" / path.name).read_bytes() == path.read_bytes()
     if flags:
@@ -55,6 +66,7 @@ def test_an_installed_package_regenerates_the_figures(route, tmp_path):
         assert (made / "tables/verdicts.md").read_text() == (
             ROOT / "figures/tables/verdicts.md"
         ).read_text()
+        assert dead_links(folder) == []
 
         shutil.copy(ROOT / "data/observed/albatrosses.csv", tmp_path / "my birds.csv")
         run(foraging, "figures", folder, "--only", "16", "--set", "track_file=my birds.csv")

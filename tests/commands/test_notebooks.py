@@ -150,6 +150,15 @@ def test_an_edited_notebook_is_kept(tmp_path, capsys, no_copy_of_the_data):
         cli.main(["figures", str(tmp_path)])
 
 
+def test_the_gallery_comes_with_the_figures_and_replaces_no_page(tmp_path, no_copy_of_the_data):
+    gallery = tmp_path / "figures/README.md"
+    cli.main(["figures", str(tmp_path), "--only", "08"])
+    assert gallery.read_bytes() == (ROOT / "figures/README.md").read_bytes()
+    gallery.write_text("mine")
+    notebook_files.copy_missing(tmp_path, "figures/README.md")
+    assert gallery.read_text() == "mine"
+
+
 def start(command, until, **options):
     """Start a command as a terminal would, and wait for a file."""
     options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)

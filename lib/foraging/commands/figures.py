@@ -138,5 +138,7 @@ def figures(root: Path, options: Namespace) -> None:
         execution.execute_together(runs, home / "build" / "notebooks", root)
     if options.fresh:
         _take_over(aside, home)
+    if (root / "figures").is_dir():  # the gallery describes these figures, and no changed ones
+        notebook_files.copy_missing(root, "figures/README.md")
     places = {given.get("figure_dir") or str(root / "figures") for given in runs.values()}
     print(f"The figures are in {' and '.join(sorted(places))}".replace(str(aside), str(home)))

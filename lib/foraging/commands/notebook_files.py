@@ -11,13 +11,18 @@ from ..support.files import write_atomically
 
 
 def lay_out(folder: Path, with_data: bool) -> None:
+    """Give `folder` the notebooks and the docs, and perhaps the stored results."""
+    copy_missing(folder, "notebooks/*.ipynb", "notebooks/*.json", "notebooks/README.md")
+    copy_missing(folder, "docs/*.md", "CHANGELOG.md")
+    if with_data:
+        copy_missing(folder, "data/*/*.nc", "data/*.md", "data/observed/*")
+
+
+def copy_missing(folder: Path, *patterns: str) -> None:
     """Copy the shipped files that `folder` lacks. No existing file is ever replaced."""
     source = shipped()
     if source == folder:
         return
-    patterns = ["notebooks/*.ipynb", "notebooks/*.json", "docs/*.md", "CHANGELOG.md"]
-    if with_data:
-        patterns += ["data/*/*.nc", "data/*.md", "data/observed/*"]
     for path in (path for pattern in patterns for path in sorted(source.glob(pattern))):
         copy = folder / path.relative_to(source)
         if not copy.exists():
