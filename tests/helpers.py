@@ -43,6 +43,11 @@ def prose(page):
     return re.sub(r"(?s)```.*?```", "", page.read_text())
 
 
+def links_in(page):
+    """Those that lead to the project's own files and headings."""
+    return re.findall(r"\]\((?!http)([^)]+)\)", prose(page))
+
+
 def code_of(notebook):
     """The sources of the code cells of one of our notebooks."""
     cells = nbformat.read(ROOT / "notebooks" / f"{notebook}.ipynb", 4).cells

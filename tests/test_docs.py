@@ -7,7 +7,7 @@ import pytest
 import gallery
 import quoting
 from foraging.studies import store
-from helpers import ROOT, prose
+from helpers import ROOT, links_in, prose
 
 PAGES = [
     ROOT / "README.md",
@@ -29,7 +29,7 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES + NOTEBOOKS, ids=lambda page: page.name)
 def test_links_lead_to_a_file_and_a_heading(page):
-    for link in re.findall(r"\]\((?!http)([^)]+)\)", prose(page)):
+    for link in links_in(page):
         file, _, anchor = link.partition("#")
         target = page.parent / file if file else page
         assert target.exists(), link

@@ -1,7 +1,6 @@
 """The package outside the checkout: from a wheel and from a git URL (which installs HEAD)."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -9,10 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from helpers import ROOT, prose
+from helpers import ROOT, links_in
 
 pytestmark = [pytest.mark.install, pytest.mark.timeout(1800)]  # downloads can be slow
-TO_A_FILE = r"\]\((?!http|\.\./lib/)([^)#]+)"
 
 
 def names(folder):
@@ -21,9 +19,12 @@ def names(folder):
 
 def dead_links(folder):
     """Those of the pages and notebooks, apart from links into the source code."""
-    pages = [*folder.rglob("*.md"), *folder.glob("notebooks/*.ipynb")]
-    links = ((page, link) for page in pages for link in re.findall(TO_A_FILE, prose(page)))
-    return [(page.name, link) for page, link in links if not (page.parent / link).exists()]
+    return [
+        (page.name, link)
+        for page in [*folder.rglob("*.md"), *folder.glob("notebooks/*.ipynb")]
+        for link in links_in(page)
+        if not link.startswith("../lib/") and not (page.parent / link.partition("#")[0]).exists()
+    ]
 
 
 def assert_stamped_and_with_numbers(figures):
